@@ -1,0 +1,5 @@
+"""Measures of a campaign's results."""
+
+from madingley_py.analysis._yields import summary
+
+__all__ = ["summary"]

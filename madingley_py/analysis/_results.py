@@ -49,8 +49,10 @@ def checked(results: xr.Dataset, *variables: str) -> xr.Dataset:
         if name not in results or results[name].size == 0:
             raise InputError(f"The results hold no '{name}'. {_ADVICE.get(name, '')}".strip())
     if variables:
-        results = results[[*variables, *(name for name in ("area", "latitude", "longitude") if name in results)]]
-    for name in ("rate", "replicate", "site", "scenario"):
+        whole, results = results, results[list(variables)]
+        # Picking variables drops the dimensions that they lack, such as the rates of a burn-in.
+        results = results.assign_coords({name: whole[name].variable for name in ("replicate", "rate")})
+    for name in ("bin_year", "rate", "replicate", "site", "scenario"):
         if name in results.coords and name not in results.dims:
             results = results.expand_dims(name)
     return results if np.all(np.diff(results["rate"].values) > 0) else results.sortby("rate")
@@ -76,7 +78,7 @@ def read(place: xr.Dataset, name: str, *dims: str) -> Floats:
     """One variable of one place, in double precision, with its axes in the order given."""
     variable = place[name].variable.compute()
     # Restoring a dimension that `.sel()` dropped also adds it to variables that never had it.
-    spare = [dim for dim in ("replicate", "rate") if dim in variable.dims and dim not in dims]
+    spare = [dim for dim in ("bin_year", "rate", "replicate") if dim in variable.dims and dim not in dims]
     return np.asarray(variable.squeeze(spare).transpose(*dims).values, dtype=np.float64)
 
 

@@ -75,9 +75,10 @@ class Bootstrap:
             raise InputError(f"resamples is {resamples!r}, but must be a whole number from 100 to {_MAX_RESAMPLES}.")
         if not isinstance(seed, numbers.Integral) or seed < 0:
             raise InputError(f"seed is {seed!r}, but must be a whole number, 0 or more.")
-        self.provenance = {"seed": int(seed), "resamples": int(resamples)}
+        self.provenance: dict[str, float] = {"seed": int(seed), "resamples": int(resamples)}
         chances = np.full(replicates, 1 / replicates)
-        self._weights = np.random.default_rng(seed).multinomial(replicates, chances, size=resamples).astype(np.float64)
+        draws = np.random.default_rng(seed).multinomial(replicates, chances, size=resamples)
+        self._weights: Floats = draws.astype(np.float64)
 
     def means(self, values: Floats) -> Floats:
         """The mean of each resample: the replicate axis becomes an axis of resamples."""

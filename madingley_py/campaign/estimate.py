@@ -1,0 +1,66 @@
+"""The processor time and disk that a plan will need, from short trial runs on this machine."""
+
+import time
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from .definition import Campaign, Replicate
+from .jobs import BurnIn, Hunt
+from .plan import Plan
+
+_MOST_TRIALS = 8
+_SECONDS = 4.0  # for all trials, unless the first alone takes longer
+_SETTLING_YEARS = 20
+_PACKED_BYTES_A_BURN_IN_YEAR = 36  # eleven float32 means, compressed
+_EMPTY_RESULTS_BYTES = 150_000
+
+
+@dataclass(frozen=True)
+class Estimate:
+    core_seconds: float  # of the work that is left
+    longest_chain_seconds: float  # a burn-in and one run after it: no number of cores does better
+    disk_bytes: float  # of the finished folder, without the report
+    files: int
+
+
+@dataclass(frozen=True)
+class _Trial:
+    seconds_a_year: float
+    checkpoint_bytes: int
+    run_bytes: float
+
+
+def estimate(plan: Plan) -> Estimate:
+    campaign, protocol = plan.campaign, plan.campaign.protocol
+    places = [(scenario, site) for scenario in campaign.variants for site in campaign.sites]
+    count = min(len(places), _MOST_TRIALS)
+    deadline = time.monotonic() + _SECONDS
+    trials = []
+    for index in range(count):  # spread over the scenarios, which may differ in cost
+        trials.append(_try(campaign, campaign.replicate(*places[index * len(places) // count], 0)))
+        if time.monotonic() > deadline:
+            break
+    seconds_a_year = fmean(trial.seconds_a_year for trial in trials)
+    # Runs and yearly means are stored twice: as pieces, and in results.nc.
+    each_burn_in = fmean(trial.checkpoint_bytes for trial in trials) + (
+        (44 + _PACKED_BYTES_A_BURN_IN_YEAR) * protocol.burn_in_years
+    )
+    each_run = 2 * fmean(trial.run_bytes for trial in trials)
+    return Estimate(
+        core_seconds=plan.total_years_left * seconds_a_year,
+        longest_chain_seconds=(protocol.burn_in_years + protocol.years_per_run) * seconds_a_year,
+        disk_bytes=_EMPTY_RESULTS_BYTES + campaign.burn_in_count * each_burn_in + campaign.run_count * each_run,
+        files=2 * campaign.burn_in_count + 4,
+    )
+
+
+def _try(campaign: Campaign, replicate: Replicate) -> _Trial:
+    origin, whole = "0" * 8, campaign.protocol
+    settling = BurnIn(replicate, origin, min(whole.burn_in_years, _SETTLING_YEARS), None, _SECONDS / _MOST_TRIALS / 2)
+    state = settling.perform(lambda: False).data
+    years = min(whole.years, 10)
+    short = replace(whole, years=years, recovery_years=min(whole.recovery_years * years // whole.years, 10))
+    started = time.thread_time()
+    outcome = Hunt(replicate, origin, short, campaign.rates[len(campaign.rates) // 2], state).perform(lambda: False)
+    seconds = time.thread_time() - started
+    return _Trial(seconds / outcome.years, len(state), len(outcome.data) * whole.years / years)

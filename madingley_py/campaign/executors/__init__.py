@@ -1,0 +1,1 @@
+"""Who computes: a thread, local processes or MPI ranks, each behind the same `Pool`."""

@@ -1,0 +1,107 @@
+"""The dimensions, units and descriptions of results.nc."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..climate.area import degree_square_km2
+from ..ecosystem import Ecosystem
+from ..ecosystem.variables import BUDGET
+from ..harvest import Proportional
+from .definition import Campaign
+from .jobs import KEPT_AS_THEY_ARE
+
+_RATE_UNITS = {None: "1", "animals": "km-2", "kg": "kg km-2"}
+
+
+class Field(NamedTuple):
+    dims: tuple[str, ...]  # after the leading scenario, site, replicate and rate
+    attrs: dict[str, Any]
+
+
+class Coordinate(NamedTuple):
+    dims: tuple[str, ...]
+    values: np.ndarray
+    attrs: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Layout:
+    coordinates: dict[str, Coordinate]  # of the axes within one run
+    per_run: dict[str, Field]
+    per_replicate: dict[str, Field]
+
+
+def run_layout(campaign: Campaign) -> Layout:
+    """Takes the engine's own names, units and bins from a year's run, so that they are defined in one place only."""
+    protocol = campaign.protocol
+    sample = Ecosystem(campaign.sites[0], seed=0, parameters=next(iter(campaign.variants.values()))).run(
+        years=1, harvest=Proportional(0.0), bins_every=min(protocol.bins_every, 1), food_web=protocol.food_web
+    )
+
+    def like(source: str, *dims: str, note: str = "", **attrs: str) -> Field:
+        known = sample[source].attrs
+        return Field(
+            dims or tuple(map(str, sample[source].dims)), {**known, "long_name": known["long_name"] + note, **attrs}
+        )
+
+    per_run = {name: like(name) for name in KEPT_AS_THEY_ARE if name in sample}
+    per_run |= {name: like(name, "year", note=", summed over the year", units="kg km-2 yr-1") for name in BUDGET}
+    per_run["trophic_level"] = like("trophic_level", "year", "group", note=", yearly mean")
+    per_replicate = {"initial_target_density": per_run.pop("initial_target_density")}
+    counts = {
+        "month": _count("month", 12 * protocol.years, "month since the end of the burn-in; 1 is a January"),
+        "year": _count("year", protocol.years, "year since the end of the burn-in"),
+    }
+    if protocol.bins_every:
+        years = sorted({*range(protocol.bins_every, protocol.years + 1, protocol.bins_every), protocol.years})
+        counts["bin_year"] = Coordinate(("bin_year",), np.array(years, np.int32), counts["year"].attrs)
+    if protocol.recovery_years:
+        per_run["recovery_target_density"] = like("target_density", "recovery_month", note=", after hunting stops")
+        per_run["recovery_biomass"] = like(
+            "biomass", "recovery_year", "group", note=", yearly mean after hunting stops"
+        )
+        counts["recovery_month"] = _count("recovery_month", 12 * protocol.recovery_years, "month since hunting stopped")
+        counts["recovery_year"] = _count("recovery_year", protocol.recovery_years, "year since hunting stopped")
+    if protocol.burn_in_years:
+        note = ", yearly mean during the burn-in"
+        per_replicate["burn_in_biomass"] = like("biomass", "burn_in_year", "group", note=note)
+        per_replicate["burn_in_leaf_biomass"] = like("leaf_biomass", "burn_in_year", "leaf", note=note)
+        counts["burn_in_year"] = _count("burn_in_year", protocol.burn_in_years, "year since seeding")
+    engine = {
+        str(name): Coordinate(tuple(map(str, axis.dims)), axis.values, dict(axis.attrs))
+        for name, axis in sample.coords.items()
+        if axis.dims and not set(axis.dims) & counts.keys()
+    }
+    return Layout({**counts, **engine}, per_run, per_replicate)
+
+
+def campaign_coordinates(campaign: Campaign) -> dict[str, Coordinate]:
+    """The leading axes, and what is known of each site."""
+
+    def along(dim: str, values: Any, long_name: str, **attrs: str) -> Coordinate:
+        return Coordinate((dim,), np.array(values), {"long_name": long_name, **attrs})
+
+    sites, harvest = campaign.sites, campaign.protocol.harvest
+    areas = [site.area_km2 or degree_square_km2(site.latitude) for site in sites]
+    unit = harvest.unit if harvest else None
+    rate_name = f"quota of {unit} in each harvest month" if unit else "share of the target taken in each harvest month"
+    scenario = {"scenario": along("scenario", list(campaign.scenarios), "variant of the model's parameters")}
+    return (scenario if campaign.scenarios else {}) | {
+        "site": along("site", [site.name for site in sites], "name of the site"),
+        "replicate": along("replicate", np.arange(campaign.replicates, dtype=np.int32), "replicate", units="1"),
+        "rate": along("rate", campaign.rates, rate_name, units=_RATE_UNITS[unit]),
+        "latitude": along(
+            "site", [site.latitude for site in sites], "latitude", standard_name="latitude", units="degrees_north"
+        ),
+        "longitude": along(
+            "site", [site.longitude for site in sites], "longitude", standard_name="longitude", units="degrees_east"
+        ),
+        "area": along("site", areas, "area of the cell", units="km2"),
+    }
+
+
+def _count(dim: str, length: int, long_name: str) -> Coordinate:
+    attrs = {"long_name": long_name, "units": dim.rpartition("_")[2]}  # month or year
+    return Coordinate((dim,), np.arange(1, length + 1, dtype=np.int32), attrs)

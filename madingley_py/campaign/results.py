@@ -1,0 +1,155 @@
+"""Opening a campaign's results, and making one of its runs again."""
+
+import atexit
+import json
+import math
+import os
+import shutil
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .. import checks
+from ..errors import InputError
+from .assembly import FORMAT_VERSION, write_results
+from .compatibility import check_engine
+from .definition import Campaign, Replicate
+from .jobs import BurnIn, hunt, unpack_burn_in
+from .layout import run_layout
+from .manifest import RESULTS, read_manifest, require_manifest
+from .schema import parse_campaign
+from .store import Store
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_CHUNK_CACHE_BYTES = 1_000_000  # for each variable; the library's 16 MB or more would fill as sites are read in turn
+
+
+def open_results(path: str | os.PathLike[str]) -> "xr.Dataset":
+    """Open a campaign's folder, or a results.nc, lazily.
+
+    A folder whose campaign is unfinished, running or newly grown gives the runs finished so far, with NaN elsewhere
+    and 0 in `finished`. Nothing is written into the folder.
+    """
+    path = Path(path)
+    if not os.path.isdir(path):
+        return _open_file(path)
+    manifest = read_manifest(path)
+    if os.path.exists(path / RESULTS) and (manifest is None or manifest.results_sha256):
+        return _open_file(path / RESULTS)
+    return _open_pieces(Store(path, require_manifest(path)))
+
+
+def remake(
+    results: "xr.Dataset | str | os.PathLike[str]",
+    *,
+    site: str,
+    replicate: int,
+    rate: float,
+    scenario: str | None = None,
+) -> "xr.Dataset":
+    """Make one run again, burn-in included, from what results.nc records.
+
+    Args:
+        results: From `open_results`, or a path that it takes.
+        site: A site's name.
+        replicate: Counted from 0.
+        rate: One of the campaign's rates.
+        scenario: Needed if the campaign names scenarios.
+
+    Returns:
+        The values of `results.sel(site=site, replicate=replicate, rate=rate)`, computed afresh.
+    """
+    import xarray as xr
+
+    if not isinstance(results, xr.Dataset):
+        with open_results(results) as opened:
+            return remake(opened, site=site, replicate=replicate, rate=rate, scenario=scenario)
+    _check_format(results, "This Dataset")
+    arithmetic = "nofma" if "nofma" in results.attrs["code_path"] else "fma"
+    check_engine("This campaign", int(results.attrs["model_revision"]), arithmetic)
+    campaign = parse_campaign(json.loads(results.attrs["campaign"]))
+    chosen, rate = _choose_replicate(campaign, scenario, site, replicate), _choose_rate(campaign, rate)
+
+    burn_in = BurnIn(chosen, origin="0" * 8, years=campaign.protocol.burn_in_years, state=None, seconds=math.inf)
+    ecosystem, means, _ = unpack_burn_in(burn_in.perform(lambda: False).data, str(burn_in))
+    arrays = means | hunt(ecosystem, campaign.protocol, rate)
+    layout = run_layout(campaign)
+    fields = layout.per_run | layout.per_replicate
+    labels = {"site": site, "replicate": chosen.number, "rate": rate} | ({"scenario": scenario} if scenario else {})
+    return xr.Dataset(
+        {name: (field.dims, arrays[name], field.attrs) for name, field in fields.items()}
+        | {"seed": ((), chosen.seed, {"long_name": "seed of the replicate", "units": "1"})},
+        coords={name: tuple(axis) for name, axis in layout.coordinates.items()} | labels,
+        attrs=results.attrs,
+    )
+
+
+def _choose_replicate(campaign: Campaign, scenario: object, site: object, number: object) -> Replicate:
+    if not campaign.scenarios and scenario is not None:
+        raise InputError(f"scenario is {scenario!r}, but this campaign names no scenarios.")
+    if campaign.scenarios and scenario is None:
+        raise InputError(f"This campaign has scenarios. Give one of {', '.join(map(repr, campaign.scenarios))}.")
+    sites = {each.name: each for each in campaign.sites}
+    return campaign.replicate(
+        checks.choice("scenario", scenario, tuple(campaign.scenarios)) if campaign.scenarios else None,
+        sites[checks.choice("site", site, tuple(sites))],
+        checks.whole_number("replicate", number, 0, campaign.replicates - 1),
+    )
+
+
+def _choose_rate(campaign: Campaign, rate: float) -> float:
+    wanted = checks.number("rate", rate)
+    nearest = min(campaign.rates, key=lambda each: abs(each - wanted))
+    if not math.isclose(nearest, wanted, rel_tol=1e-9):
+        raise InputError(f"rate is {wanted:g}, which this campaign did not run. Its nearest is {nearest:g}.")
+    return nearest
+
+
+def _open_file(path: Path) -> "xr.Dataset":
+    import netCDF4
+    import xarray as xr
+
+    if not os.path.exists(path):
+        raise InputError(f"{path} does not exist.")
+    usual_cache = netCDF4.get_chunk_cache()
+    netCDF4.set_chunk_cache(_CHUNK_CACHE_BYTES)
+    try:
+        results = xr.open_dataset(path.absolute(), engine="netcdf4", decode_times=False, decode_timedelta=False)
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(
+            f"{path} cannot be opened as NetCDF ({getattr(error, 'strerror', None) or error}). If it is a damaged "
+            "results.nc, the `madingley run` that made it will write it again."
+        ) from None
+    finally:
+        netCDF4.set_chunk_cache(*usual_cache)
+    try:
+        _check_format(results, str(path))
+    except InputError:
+        results.close()
+        raise
+    return results
+
+
+def _open_pieces(store: Store) -> "xr.Dataset":
+    """Assemble into a temporary folder, which goes when the Dataset is closed or Python ends."""
+    scratch = tempfile.mkdtemp(prefix="madingley-")
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    write_results(store, Path(scratch, RESULTS))
+    opened = _open_file(Path(scratch, RESULTS))
+
+    def close() -> None:
+        opened.close()
+        shutil.rmtree(scratch, ignore_errors=True)
+
+    results = opened.copy()
+    results.set_close(close)
+    return results
+
+
+def _check_format(results: "xr.Dataset", name: str) -> None:
+    if not {"format_version", "campaign", "model_revision", "code_path"} <= results.attrs.keys():
+        raise InputError(f"{name} is not the results of a campaign: it lacks their global attributes.")
+    if (version := results.attrs["format_version"]) > FORMAT_VERSION:
+        raise InputError(f"{name} was written by a newer madingley_py (format {version}). Upgrade to read it.")

@@ -1,0 +1,120 @@
+"""The one loop that hands out jobs and stores what comes back, whatever the pool."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+
+from ..files import replacing
+from .assembly import write_results
+from .compatibility import check_engine
+from .executors.pool import Pool, Reply
+from .failures import RunError, Stopped
+from .jobs import BurnIn, Job
+from .manifest import write_manifest
+from .plan import Plan, Queue, prepare
+from .signals import StopFlag, handling_stops
+from .store import Store
+
+_SAVE_SECONDS = 5.0  # that a stopping run waits for the next burn-in to come back
+
+Progress = Callable[[int], None]  # told of each batch of simulated years
+
+
+def check_can_add(plan: Plan) -> None:
+    manifest = plan.store.manifest
+    if plan.remainders:
+        check_engine(plan.store.folder, manifest.model_revision, manifest.arithmetic)
+
+
+def compute(plan: Plan, make_pool: Callable[[], Pool], progress: Progress) -> None:
+    """Make all that the plan lacks. On a signal or a failure, save the burn-ins under way and then raise."""
+    store, stop = plan.store, StopFlag()
+    with closing(make_pool()) as pool:
+        lent = plan.lender.store.manifest.code_paths if plan.lender else ()
+        _amend(store, code_paths=tuple(sorted({*store.manifest.code_paths, *pool.code_paths, *lent})))
+        for remainder in plan.remainders:
+            prepare(plan, remainder)
+        with handling_stops(stop):
+            failure = _Dispatcher(Queue(plan, pool.size), pool, progress, stop).run()
+    if stop.signal_number:
+        raise Stopped(stop.signal_number)
+    if failure:
+        raise RunError(failure)
+
+
+def begin(plan: Plan) -> None:
+    """Record the campaign in its folder. results.nc stops counting as current if anything is to be made."""
+    plan.store.sweep()
+    plan.results_current = plan.results_current and not plan.remainders
+    _amend(plan.store, results_sha256=plan.store.manifest.results_sha256 if plan.results_current else None)
+
+
+def finish(store: Store) -> None:
+    try:
+        with replacing(store.results_path) as sibling:
+            complete = write_results(store, sibling)
+            if not complete:
+                raise RunError(f"A piece in {store.folder} changed while the campaign ran.")
+    except RunError:
+        raise
+    except (OSError, RuntimeError) as error:  # netCDF4 reports a full disk as "RuntimeError: NetCDF: HDF error".
+        cause = getattr(error, "strerror", None) or error
+        raise RunError(f"{store.results_path} could not be written ({cause}). Is the disk or quota full?") from None
+    _amend(store, results_sha256=store.results_checksum())
+
+
+@contextmanager
+def explaining_disk_errors(store: Store) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise RunError(f"Cannot use {error.filename or store.folder}: {error.strerror or error}.") from None
+
+
+def _amend(store: Store, **changes: object) -> None:
+    store.manifest = replace(store.manifest, **changes)  # type: ignore[arg-type]
+    write_manifest(store.folder, store.manifest)
+
+
+class _Dispatcher:
+    def __init__(self, queue: Queue, pool: Pool, progress: Progress, stop: StopFlag) -> None:
+        self._queue, self._pool, self._progress, self._stop = queue, pool, progress, stop
+        self._idle = list(reversed(range(pool.size)))
+        self._busy: dict[int, Job] = {}
+        self._failure: str | None = None
+
+    def run(self) -> str | None:
+        """Returns the first failure, if any."""
+        while not self._stop.signal_number and not self._failure:
+            while self._idle and (job := self._queue.take()):
+                worker = self._idle.pop()
+                self._busy[worker] = job
+                self._pool.send(worker, job)
+            if not self._busy:
+                return None
+            if message := self._pool.receive(0.1):
+                self._accept(*message)
+        self._save_burn_ins()
+        return self._failure
+
+    def _save_burn_ins(self) -> None:
+        self._pool.interrupt()
+        deadline = time.monotonic() + _SAVE_SECONDS
+        while any(isinstance(job, BurnIn) for job in self._busy.values()) and time.monotonic() < deadline:
+            if message := self._pool.receive(0.1):
+                self._accept(*message)
+                deadline = time.monotonic() + _SAVE_SECONDS
+
+    def _accept(self, worker: int, reply: Reply) -> None:
+        job = self._busy.pop(worker, None)
+        if reply.signal_number and not self._failure:
+            self._stop(reply.signal_number)
+        if job and reply.outcome:
+            self._queue.finish(job, reply.outcome)
+            self._idle.append(worker)
+            self._progress(reply.outcome.years)
+        elif not self._failure:
+            self._failure = f"The campaign failed{f' in {job}' if job else ''}: {(reply.failure or '').rstrip('.')}."

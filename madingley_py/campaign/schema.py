@@ -1,0 +1,218 @@
+"""Reading a campaign file. Pydantic checks its shape; sites, parameters and policies check their own values."""
+
+import os
+import tomllib
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from .. import checks, climate
+from ..ecosystem import Parameters
+from ..errors import InputError, suggest
+from ..files import read_text, shipped
+from ..harvest import Target
+from .definition import Campaign, Harvest, Protocol
+
+MAX_FILE_BYTES = 20_000_000
+MAX_RUNS = 10_000_000
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+
+class _HarvestTable(_Table):
+    policy: str = "proportional"
+    unit: str | None = None
+    rates: Annotated[list[float], Field(min_length=1, max_length=10_000)]
+    months: Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)] = [6]
+    target: dict[str, Any] = {}
+
+
+class _OutputTable(_Table):
+    bins_every: Annotated[int, Field(ge=0, le=10_000)] = 10
+    food_web: bool = False
+
+
+class _CampaignFile(_Table):
+    seed: Annotated[int, Field(ge=0, le=2**63 - 1)] = 1
+    sites: Annotated[list[Any], Field(min_length=1)]
+    replicates: Annotated[int, Field(ge=1, le=100_000)] = 30
+    burn_in_years: Annotated[int, Field(ge=0, le=100_000)] = 1000
+    years: Annotated[int, Field(ge=1, le=10_000)] = 30
+    recovery_years: Annotated[int, Field(ge=0, le=10_000)] = 0
+    harvest: _HarvestTable | None = None
+    output: _OutputTable = Field(default_factory=_OutputTable)
+    parameters: dict[str, Any] = {}
+    scenarios: dict[str, dict[str, Any]] = {}
+
+
+_TABLES: dict[str, type[_Table]] = {"": _CampaignFile, "harvest": _HarvestTable, "output": _OutputTable}
+_MUST = {
+    "int_type": "be a whole number, without quotes or a decimal point",
+    "float_type": "be a number, without quotes",
+    "finite_number": "be a finite number",
+    "bool_type": "be true or false, without quotes",
+    "string_type": "be text in quotes",
+    "list_type": "be a list in square brackets",
+    "dict_type": "be a table",
+    "model_type": "be a table",
+    "too_short": "have at least one item",
+    "too_long": "have at most {max_length} items",
+    "greater_than_equal": "be at least {ge}",
+    "less_than_equal": "be at most {le}",
+}
+
+
+def shipped_campaigns() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(shipped("runs").glob("*.toml"))}
+
+
+def locate(name: str) -> Path:
+    """The file of that name, or else the shipped campaign of that name."""
+    if os.path.exists(name) and not os.path.isdir(name):
+        return Path(name)
+    ready = shipped_campaigns()
+    if name in ready:
+        return ready[name]
+    if os.path.isdir(name):
+        raise InputError(f"{name} is a folder. Give the campaign's TOML file, and the folder after --out.")
+    nearby = [str(path) for path in Path(name).parent.glob("*.toml")]
+    raise InputError(f"{name} is neither a file nor a ready campaign.{suggest(name, [*ready, *nearby])}")
+
+
+def read_campaign(path: Path) -> Campaign:
+    if os.path.isfile(path) and path.stat().st_size > MAX_FILE_BYTES:
+        raise InputError(f"{path} is over {MAX_FILE_BYTES // 10**6} MB, too large to be a campaign.")
+    text = read_text(path)
+    with _inside(str(path)):
+        try:
+            values = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
+            raise InputError(f"this is not valid TOML: {cause}.") from None
+        return parse_campaign(values)
+
+
+def parse_campaign(values: Mapping[str, Any]) -> Campaign:
+    """From the tables of a file, or from `Campaign.to_dict`."""
+    try:
+        file = _CampaignFile.model_validate(values)
+    except ValidationError as error:
+        # A misspelt key also makes the right one missing, and is the more useful of the two to hear about.
+        raise InputError(_explain(min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden"))) from None
+    if file.output.food_web and not file.output.bins_every:
+        raise InputError("output.food_web is recorded in the years of output.bins_every, which must not be 0.")
+    with _inside("parameters"):
+        parameters = Parameters.from_dict(file.parameters)
+    harvest, rates = _harvest(file.harvest) if file.harvest else (None, (0.0,))
+    campaign = Campaign(
+        seed=file.seed,
+        sites=_sites(file.sites),
+        replicates=file.replicates,
+        rates=rates,
+        parameters=parameters,
+        scenarios=_scenarios(file.scenarios, parameters),
+        protocol=Protocol(
+            burn_in_years=file.burn_in_years,
+            years=file.years,
+            recovery_years=file.recovery_years,
+            harvest=harvest,
+            bins_every=file.output.bins_every,
+            food_web=file.output.food_web,
+        ),
+    )
+    if campaign.run_count > MAX_RUNS:
+        raise InputError(
+            f"scenarios × sites × replicates × rates is {campaign.run_count:,} runs; the limit is {MAX_RUNS:,}."
+        )
+    return campaign
+
+
+@contextmanager
+def _inside(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _explain(fault: Mapping[str, Any]) -> str:
+    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).removeprefix(".")
+    if fault["type"] == "extra_forbidden":
+        return f"{key} is not a known key.{_where_it_belongs(fault['loc'][-1], '.'.join(fault['loc'][:-1]))}"
+    if fault["type"] == "missing":
+        return f"{key} is missing."
+    given = repr(fault["input"])
+    given = given if len(given) <= 60 else f"{given[:57]}..."
+    if fault["type"] not in _MUST:
+        return f"{key} is {given}: {fault['msg']}."
+    return f"{key} is {given}, but must {_MUST[fault['type']].format(**fault.get('ctx', {}))}."
+
+
+def _where_it_belongs(key: str, table: str) -> str:
+    keys = {name: list(model.model_fields) for name, model in _TABLES.items()}
+    keys |= {"harvest.target": list(Target().to_dict()), "parameters": list(Parameters().to_dict())}
+    for name, valid in keys.items():
+        if key in valid:
+            return f" It belongs under [{name}]." if name else " It belongs at the top, above the first [table]."
+    return suggest(key, keys[table])
+
+
+def _refuse_repeats(key: str, items: Sequence[object]) -> None:
+    item, count = Counter(items).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{key} has {item!r} more than once.")
+
+
+def _sites(entries: list[Any]) -> tuple[climate.Site, ...]:
+    sites = []
+    for index, entry in enumerate(entries):
+        with _inside(f"sites[{index}]"):
+            sites.append(climate.Site.from_dict(entry) if isinstance(entry, dict) else climate.site(entry))
+    _refuse_repeats("sites", [site.name for site in sites])
+    return tuple(sites)
+
+
+def _harvest(table: _HarvestTable) -> tuple[Harvest, tuple[float, ...]]:
+    policy = checks.choice("harvest.policy", table.policy, ("proportional", "quota"))
+    if policy == "proportional" and table.unit is not None:
+        raise InputError('harvest.unit belongs to policy = "quota"; a proportion has no unit.')
+    if policy == "quota":
+        if table.unit is None:
+            raise InputError('harvest.unit is missing. A quota is in "animals" or in "kg" per km².')
+        checks.choice("harvest.unit", table.unit, ("animals", "kg"))
+    with _inside("harvest.target"):
+        target = Target.from_dict(table.target)
+    _refuse_repeats("harvest.months", table.months)
+    _refuse_repeats("harvest.rates", table.rates)
+    harvest = Harvest(policy=policy, unit=table.unit, months=tuple(sorted(table.months)), target=target)
+    for index, rate in enumerate(table.rates):
+        key = f"harvest.rates[{index}]"
+        if policy == "proportional" and not 0 <= rate <= 1:
+            hint = f" Did you mean {rate / 100:g}?" if 1 < rate <= 100 else ""
+            raise InputError(f"{key} is {rate:g}, but a proportion lies between 0 and 1.{hint}")
+        with _inside(key):
+            harvest.at(rate)
+    return harvest, tuple(sorted(abs(float(rate)) for rate in table.rates))  # abs: -0.0 is 0
+
+
+def _scenarios(tables: dict[str, dict[str, Any]], base: Parameters) -> dict[str, dict[str, Any]]:
+    scenarios = {}
+    labels = set()
+    for name, changes in tables.items():
+        checks.text("A scenario's name", name)
+        with _inside(f"scenarios.{name}"):
+            parameters = Parameters.from_dict({**base.to_dict(), **changes})
+            labels.add(tuple((g.name, g.thermoregulation, g.diet, g.reproduction) for g in parameters.groups))
+            if len(labels) > 1:
+                raise InputError(
+                    "groups differ from the first scenario's in name, order, thermoregulation, diet or reproduction, "
+                    "but all scenarios share one group dimension."
+                )
+        scenarios[name] = {key: value for key, value in parameters.to_dict().items() if key in changes}
+    return scenarios

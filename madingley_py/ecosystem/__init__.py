@@ -1,0 +1,8 @@
+"""The Madingley general ecosystem model in one cell."""
+
+from .groups import Group
+from .model import Ecosystem
+from .parameters import Parameters
+from .state import MODEL_REVISION
+
+__all__ = ["MODEL_REVISION", "Ecosystem", "Group", "Parameters"]

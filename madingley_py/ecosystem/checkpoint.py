@@ -1,0 +1,127 @@
+"""Checkpoints: the whole state in a classic NetCDF file. docs/python.md describes the format.
+
+SciPy reads and writes them because its NetCDF code is pure Python: a damaged file cannot crash the interpreter, it
+is safe on threads, and it takes no file locks, which fail on some cluster file systems.
+"""
+
+import hashlib
+import io
+import json
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import __version__, isa
+from ..climate import Site
+from ..errors import InputError
+from .cohorts import COLUMNS, from_columns
+from .parameters import Parameters
+from .state import MODEL_REVISION, State
+
+if TYPE_CHECKING:
+    from .model import Ecosystem
+
+FORMAT_VERSION = 1
+KIND = "madingley_py checkpoint"
+
+Extra = Mapping[str, tuple[tuple[str, ...], np.ndarray]]  # name: dimensions, values
+
+# The checksum is the SHA-256 of the file with this stand-in in its place.
+_BLANK_CHECKSUM = b"0" * 64
+_CHECKSUM_PREFIX = b"sha256:"
+
+
+def dumps(ecosystem: "Ecosystem", extra: Extra | None = None) -> bytes:
+    """A checkpoint's bytes. `extra` arrays ride along, for whoever must save more in the same atomic write."""
+    from scipy.io import netcdf_file
+
+    state = ecosystem._state()
+    buffer = io.BytesIO()
+    with netcdf_file(buffer, "w", version=2) as file:
+        file.checksum = _CHECKSUM_PREFIX + _BLANK_CHECKSUM  # first, so that no text of the user's comes before it
+        file.kind = KIND
+        file.format_version = np.int32(FORMAT_VERSION)
+        file.madingley_py_version = __version__
+        file.model_revision = np.int32(MODEL_REVISION)
+        file.code_path = isa.active()
+        for name in "seed", "month", "next_id", "random_state":
+            setattr(file, name, json.dumps(getattr(state, name)))
+        file.site = json.dumps(state.site.to_dict())
+        file.parameters = json.dumps(state.parameters.to_dict())
+        _put(file, "leaf_mass", ("leaf",), np.array(state.leaf), units="g", long_name="deciduous, then evergreen")
+        for name, column in COLUMNS.items():  # Classic NetCDF has no 64-bit integers; doubles hold ours exactly.
+            _put(file, name, ("cohort",), state.cohorts[name].astype(float), units=column.units, long_name=column.long_name)
+        for name, (dimensions, values) in (extra or {}).items():
+            _put(file, name, dimensions, values)
+        file.empty_arrays = json.dumps(
+            {name: [values.dtype.name, values.shape] for name, (_, values) in (extra or {}).items() if not values.size}
+        )
+        file.flush()
+        data = buffer.getvalue()
+        buffer.close()  # so that leaving the block does not write it all again
+    return data.replace(_BLANK_CHECKSUM, hashlib.sha256(data).hexdigest().encode(), 1)
+
+
+def loads(data: bytes, name: str = "The checkpoint") -> "tuple[Ecosystem, dict[str, np.ndarray]]":
+    """The ecosystem in a checkpoint, and its extra arrays. `name` is for messages."""
+    from .model import Ecosystem
+
+    attributes, arrays = _verified_contents(data, name)
+    try:
+        site = Site.from_dict(json.loads(attributes["site"]))
+        parameters = Parameters.from_dict(json.loads(attributes["parameters"]))
+        columns = {column: arrays.pop(column, np.empty(0)) for column in COLUMNS}
+        deciduous, evergreen = arrays.pop("leaf_mass").tolist()
+        state = State(
+            site=site,
+            parameters=parameters,
+            seed=json.loads(attributes["seed"]),
+            month=json.loads(attributes["month"]),
+            next_id=json.loads(attributes["next_id"]),
+            leaf=(deciduous, evergreen),
+            cohorts=from_columns(columns),
+            random_state=json.loads(attributes["random_state"]),
+        )
+        empty = {key: np.empty(shape, dtype) for key, (dtype, shape) in json.loads(attributes["empty_arrays"]).items()}
+        return Ecosystem._restored(state), arrays | empty
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} holds a state that cannot be run: {error}") from None
+
+
+def _put(file: Any, name: str, dimensions: tuple[str, ...], values: np.ndarray, **attributes: str) -> None:
+    if not values.size:  # The format takes a length of 0 to mean unlimited, so an empty array is left out.
+        return
+    for dimension, length in zip(dimensions, values.shape, strict=True):
+        if dimension not in file.dimensions:
+            file.createDimension(dimension, length)
+    variable = file.createVariable(name, values.dtype, dimensions)
+    variable[...] = values
+    for key, text in attributes.items():
+        setattr(variable, key, text)
+
+
+def _verified_contents(data: bytes, name: str) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    from scipy.io import netcdf_file
+
+    if KIND.encode() not in data[:1024]:
+        if b"CDF\x02".startswith(data[:4]) and len(data) < 1024:
+            raise InputError(f"{name} is not a whole checkpoint: it is empty or truncated, at {len(data)} bytes.")
+        what = "a NetCDF file" if data.startswith((b"CDF", b"\x89HDF")) else "not even a NetCDF file"
+        raise InputError(f"{name} is not a checkpoint as Ecosystem.save writes them; it is {what}.")
+    damaged = InputError(f"{name} is a truncated or damaged checkpoint: its checksum does not match.")
+    try:
+        with netcdf_file(io.BytesIO(data), mmap=False) as file:
+            attributes = dict(file._attributes)
+            arrays = {key: item.data.astype(item.data.dtype.newbyteorder("=")) for key, item in file.variables.items()}
+        version, checksum = int(attributes["format_version"]), attributes["checksum"].removeprefix(_CHECKSUM_PREFIX)
+    except Exception:  # A damaged header can fail in any way.
+        raise damaged from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{name} is a checkpoint of format version {version}, but madingley_py {__version__} reads up to "
+            f"{FORMAT_VERSION}. Install a newer release."
+        )
+    if hashlib.sha256(data.replace(checksum, _BLANK_CHECKSUM, 1)).hexdigest().encode() != checksum:
+        raise damaged
+    return attributes, arrays

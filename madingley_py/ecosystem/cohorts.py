@@ -1,0 +1,102 @@
+"""The table of cohorts: its columns, and the checks on one that a user brings."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .. import checks
+from ..errors import InputError
+from .parameters import MOST_COHORTS
+
+IMMATURE = -1
+LAST_MONTH = 2**31 - 1
+
+
+class Column(NamedTuple):
+    dtype: str
+    units: str
+    long_name: str
+    low: float
+    high: float
+
+
+# In the order of the struct Cohort in cython_ext/state.pxd. Ids stop where a double would round them.
+COLUMNS = {
+    "id": Column("i8", "1", "identity, rising in order of creation", 0, 2**52),
+    "group": Column("i8", "1", "row in the table of functional groups", 0, np.inf),
+    "juvenile_mass": Column("f8", "g", "mass at birth", 1e-100, 1e30),
+    "adult_mass": Column("f8", "g", "mass at maturity", 1e-100, 1e30),
+    "body_mass": Column("f8", "g", "current body mass", 1e-100, 1e30),
+    "reproductive_mass": Column("f8", "g", "mass stored for offspring", -1e100, 1e100),
+    "max_mass": Column("f8", "g", "largest body mass so far", 1e-100, 1e30),
+    "abundance": Column("f8", "1", "animals in the cell", 0, 1e100),
+    "log_prey_ratio": Column("f8", "1", "ln of the preferred ratio of prey to own mass", -100, 100),
+    "trophic_level": Column("f8", "1", "trophic level, leaves being 1", 1, 1e9),
+    "birth_month": Column("i8", "month", "index of the month of birth, from 0", -LAST_MONTH, LAST_MONTH),
+    "maturity_month": Column("i8", "month", "index of the month of maturity, or -1", IMMATURE, LAST_MONTH),
+}
+COHORT = np.dtype([(name, column.dtype) for name, column in COLUMNS.items()])
+
+
+def to_frame(cohorts: np.ndarray) -> pd.DataFrame:
+    return pd.DataFrame({name: cohorts[name] for name in COLUMNS}, copy=True)
+
+
+def from_table(table: pd.DataFrame | Mapping[str, Any], *, groups: int, month: int) -> np.ndarray:
+    """Check a table of cohorts, and return it as an array of COHORT in order of id."""
+    if not isinstance(table, pd.DataFrame | Mapping):
+        raise InputError(f"cohorts must be a DataFrame like Ecosystem.cohorts, not a {type(table).__name__}.")
+    checks.known_keys("column of a table of cohorts", table.keys(), COLUMNS)
+    if missing := [name for name in COLUMNS if name not in table]:
+        raise InputError(f"The cohorts lack the column{'s' * (len(missing) > 1)} {', '.join(missing)}.")
+    columns = {name: _checked_column(name, table[name]) for name in COLUMNS}
+    if len({len(values) for values in columns.values()}) > 1:
+        raise InputError("The cohorts' columns differ in length.")
+    if len(columns["id"]) > 2 * MOST_COHORTS:
+        raise InputError(f"There are {len(columns['id'])} cohorts, but a cell can start with {2 * MOST_COHORTS}.")
+
+    birth, maturity, stored = columns["birth_month"], columns["maturity_month"], columns["reproductive_mass"]
+    for name, wrong, rule in [
+        ("id", pd.Index(columns["id"]).duplicated(), "an earlier row has that id"),
+        ("group", columns["group"] >= groups, f"the groups are numbered 0 to {groups - 1}"),
+        # The original program leaves rounding errors below 0 in its states.
+        ("reproductive_mass", stored < -1e-12 * columns["adult_mass"], "it cannot be negative"),
+        ("birth_month", birth > month, f"it is only month {month}"),
+        ("maturity_month", maturity > month, f"it is only month {month}; -1 stands for immature"),
+        ("maturity_month", (maturity != IMMATURE) & (maturity < birth), "that is before its birth_month"),
+    ]:
+        _refuse(name, columns[name], wrong, rule)
+    return from_columns(columns | {"reproductive_mass": np.maximum(stored, 0)})
+
+
+def from_columns(columns: Mapping[str, np.ndarray]) -> np.ndarray:
+    cohorts = np.empty(len(columns["id"]), COHORT)
+    for name in COLUMNS:
+        cohorts[name] = columns[name]
+    return cohorts[np.argsort(cohorts["id"])]
+
+
+def _checked_column(name: str, given: Any) -> np.ndarray:
+    column = COLUMNS[name]
+    if np.ndim(given) != 1:
+        raise InputError(f"The cohorts need exactly one column {name}, with a number for each cohort.")
+    values = np.asarray(given)
+    if values.dtype.kind not in "iuf":
+        values = np.array([checks.number(f"Cohorts, row {row}: {name}", item) for row, item in enumerate(values.tolist())])
+    values = values.astype(float)
+    _refuse(name, values, ~np.isfinite(values), "it must be a finite number")
+    if column.low >= 0:
+        _refuse(name, values, values < 0, "it cannot be negative")
+    _refuse(name, values, values < column.low, f"it must be at least {column.low:g}")
+    _refuse(name, values, values > column.high, f"it must be at most {column.high:g}")
+    if column.dtype == "i8":
+        _refuse(name, values, values != np.floor(values), "it must be a whole number")
+    return values
+
+
+def _refuse(name: str, values: np.ndarray, wrong: np.ndarray, rule: str) -> None:
+    if wrong.any():
+        row = int(wrong.argmax())
+        raise InputError(f"Cohorts, row {row}: {name} is {values[row]:.12g}, but {rule}.")

@@ -1,0 +1,48 @@
+"""The cohorts that a new ecosystem starts with."""
+
+from typing import Protocol
+
+import numpy as np
+
+from ..maths import exp, log
+from .cohorts import COHORT, IMMATURE
+from .groups import Group
+from .habitat import NEWBORN_TROPHIC_LEVELS
+from .parameters import Parameters
+
+
+class Draws(Protocol):
+    def uniform(self) -> float: ...
+    def normal(self, mean: float, sd: float) -> float: ...
+
+
+def seed_cohorts(p: Parameters, area_km2: float, draws: Draws) -> np.ndarray:
+    """Equally many newborn cohorts for each group, with adult masses spread evenly on a log scale."""
+    per_group = -(-p.max_cohorts // len(p.groups))
+    cohorts = np.zeros(per_group * len(p.groups), COHORT)
+    cohorts["id"] = np.arange(len(cohorts))
+    cohorts["group"] = cohorts["id"] // per_group
+    adult, ratio, juvenile = np.array([_draw_traits(p, p.groups[group], draws) for group in cohorts["group"]]).T
+    decline_per_log_mass = log(p.seed_biomass_decline) / log(10)
+    decline = np.array([exp(decline_per_log_mass * log(mass)) for mass in juvenile])
+
+    cohorts["adult_mass"] = adult
+    cohorts["log_prey_ratio"] = ratio
+    cohorts["juvenile_mass"] = cohorts["body_mass"] = cohorts["max_mass"] = juvenile
+    cohorts["abundance"] = p.seed_cohort_equivalents / len(cohorts) * p.seed_biomass * area_km2 * decline / juvenile
+    cohorts["trophic_level"] = np.repeat([NEWBORN_TROPHIC_LEVELS[group.diet] for group in p.groups], per_group)
+    cohorts["maturity_month"] = IMMATURE
+    return cohorts
+
+
+def _draw_traits(p: Parameters, group: Group, draws: Draws) -> tuple[float, float, float]:
+    """Adult mass, log prey ratio and juvenile mass."""
+    lightest, heaviest = log(p.seed_adult_mass_factor * group.min_mass), log(group.max_mass)
+    log_adult = lightest + draws.uniform() * (heaviest - lightest)
+    adult = exp(log_adult)
+    log_prey_ratio = log(max(p.min_prey_ratio, draws.normal(p.seed_prey_ratio, p.seed_prey_ratio_sd)))
+    juvenile = 0.0
+    while juvenile < group.min_mass:  # Parameters refuses groups for which this is hopeless.
+        growth = draws.normal(p.seed_growth_intercept + p.seed_growth_slope * log_adult, p.seed_growth_sd)
+        juvenile = adult / (1 + exp(growth))
+    return adult, log_prey_ratio, juvenile

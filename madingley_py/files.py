@@ -1,0 +1,79 @@
+"""Reading text as people save it, and writing files so that a crash never leaves half of one."""
+
+import codecs
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from .errors import InputError
+
+_MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def shipped(name: str) -> Path:
+    """A data folder: inside the package in a wheel, beside it in a checkout."""
+    package = Path(__file__).parent
+    return package / name if (package / name).is_dir() else package.parent / name
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """A file in UTF-8, or in the encoding that its byte-order mark names, with every line ending in a newline."""
+    data = read_bytes(path)
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}: line {line} is in an encoding that the file does not name. Save it as UTF-8.") from None
+    if "\0" in text:
+        raise InputError(f"{path} is not text, or is UTF-16 without a byte-order mark. Save it as UTF-8.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield a name to write under; on success that file replaces `path` in one step.
+
+    The name is a sibling, `.NAME.RANDOM.tmp`, because renaming is atomic only within one file system.
+    """
+    path = Path(path)
+    sibling = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}.tmp")
+    try:
+        yield sibling
+        _sync(sibling)
+        os.replace(sibling, path)
+    finally:
+        with suppress(OSError):
+            sibling.unlink()
+    with suppress(OSError):  # Some network file systems cannot sync a folder.
+        _sync(path.parent)
+
+
+def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
+    try:
+        with replacing(path) as sibling:
+            sibling.write_bytes(data)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

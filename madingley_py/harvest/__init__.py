@@ -1,0 +1,8 @@
+"""Harvest policies: how many animals hunters take, of which, and when."""
+
+from ..ecosystem.hunting import Quarry
+from ..ecosystem.target import BUSHMEAT, Target
+from .proportional import Proportional
+from .quota import Quota
+
+__all__ = ["BUSHMEAT", "Proportional", "Quarry", "Quota", "Target"]

@@ -1,6 +1,7 @@
 """Reading a campaign file. Pydantic checks its shape; sites, parameters and policies check their own values."""
 
 import os
+import re
 import tomllib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -92,9 +93,13 @@ def read_campaign(path: Path) -> Campaign:
     with _inside(str(path)):
         try:
             values = tomllib.loads(text)
-        except (ValueError, RecursionError) as error:
-            cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
-            raise InputError(f"this is not valid TOML: {cause}.") from None
+        except RecursionError:
+            raise InputError("it is nested too deeply to be a campaign.") from None
+        except ValueError as error:
+            # Quoting the line shows up characters that look right in an editor, such as a no-break space.
+            line = re.search(r"\(at line (\d+),", str(error))
+            quoted = ": " + ascii(text.split("\n")[int(line[1]) - 1][:100]) if line else "."
+            raise InputError(f"this is not valid TOML. {error}{quoted}") from None
         return parse_campaign(values)
 
 

@@ -1,16 +1,16 @@
 """Measures of a campaign's results.
 
-Each function takes the Dataset of `madingley_py.campaign.open_results`, or a selection from it, and returns a
+Each function takes the Dataset of `madingley_py.open_results`, or a selection from it, and returns a
 DataFrame. Its first columns are `scenario` (if the campaign names any) and `site`, and `attrs["units"]` gives the
 unit of every column of numbers. Runs that are not finished are left out.
 """
 
-from madingley_py.analysis._impacts import impacts
-from madingley_py.analysis._people import yield_per_person
-from madingley_py.analysis._strategies import strategies
-from madingley_py.analysis._structure import catch, food_web, pyramids, size_spectra, trophic_levels
-from madingley_py.analysis._time import burn_in_check, burn_in_history, recovery, target_history
-from madingley_py.analysis._yields import summary
+from ._impacts import impacts
+from ._people import yield_per_person
+from ._strategies import strategies
+from ._structure import catch, food_web, pyramids, size_spectra, trophic_levels
+from ._time import burn_in_check, burn_in_history, recovery, target_history
+from ._yields import summary
 
 __all__ = [
     "burn_in_check",

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from madingley_py.analysis._results import Floats
-from madingley_py.errors import InputError
+from ..errors import InputError
+from ._results import Floats
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from madingley_py.analysis import _statistics as stats
-from madingley_py.analysis._classes import MASS_CLASS_UNITS, Guilds, MassClasses
-from madingley_py.analysis._results import (
+from ..errors import InputError, suggest
+from . import _statistics as stats
+from ._classes import MASS_CLASS_UNITS, Guilds, MassClasses
+from ._results import (
     BIOMASS_UNIT,
     DENSITY_UNIT,
     by_place,
@@ -19,7 +20,6 @@ from madingley_py.analysis._results import (
     read,
     unhunted_index,
 )
-from madingley_py.errors import InputError, suggest
 
 if TYPE_CHECKING:
     import xarray as xr

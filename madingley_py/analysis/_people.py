@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from madingley_py.analysis import _statistics as stats
-from madingley_py.analysis._results import YIELD_UNIT, by_place, checked, rates, read
-from madingley_py.errors import InputError, suggest
+from ..errors import InputError, suggest
+from . import _statistics as stats
+from ._results import YIELD_UNIT, by_place, checked, rates, read
 
 if TYPE_CHECKING:
     import xarray as xr

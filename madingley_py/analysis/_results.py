@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from madingley_py.errors import InputError
+from ..errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -26,6 +26,7 @@ _BINS_ADVICE = "Run the campaign with output.bins_every above 0."
 _ADVICE = {
     "binned_biomass": _BINS_ADVICE,
     "binned_density": _BINS_ADVICE,
+    "catch_mass": _BINS_ADVICE,
     "meat_flow": "Run the campaign with output.food_web = true.",
     "leaf_flow": "Run the campaign with output.food_web = true.",
     "recovery_target_density": "Run the campaign with recovery_years above 0.",
@@ -40,7 +41,7 @@ def checked(results: xr.Dataset, *variables: str) -> xr.Dataset:
     if not isinstance(results, xr.Dataset):
         raise InputError(
             f"Expected a campaign's results as an xarray Dataset, not {type(results).__name__}. "
-            "Open them with madingley_py.campaign.open_results(folder)."
+            "Open them with madingley_py.open_results(folder)."
         )
     for name in ("site", "replicate", "rate"):
         if name not in results.coords and name not in results.dims:

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from madingley_py.analysis._results import Floats
-from madingley_py.errors import InputError
+from ..errors import InputError
+from ._results import Floats
 
 _Z_95 = 1.959963984540054
 _MAX_RESAMPLES = 100_000

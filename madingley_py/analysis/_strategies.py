@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from madingley_py.analysis import _statistics as stats
-from madingley_py.analysis._results import YIELD_UNIT, Floats, by_place, checked, rate_unit, rates, require_share
-from madingley_py.analysis._yields import OUTCOME_VARIABLES, Outcomes
+from . import _statistics as stats
+from ._results import YIELD_UNIT, Floats, by_place, checked, rate_unit, rates, require_share
+from ._yields import OUTCOME_VARIABLES, Outcomes
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from madingley_py.analysis import _statistics as stats
-from madingley_py.analysis._classes import MASS_CLASS_UNITS, Guilds, MassClasses
-from madingley_py.analysis._results import (
+from . import _statistics as stats
+from ._classes import MASS_CLASS_UNITS, Guilds, MassClasses
+from ._results import (
     ANIMALS_UNIT,
     BIOMASS_UNIT,
     DENSITY_UNIT,

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from madingley_py.analysis import _statistics as stats
-from madingley_py.analysis._classes import Guilds
-from madingley_py.analysis._results import (
+from ..errors import InputError
+from . import _statistics as stats
+from ._classes import Guilds
+from ._results import (
     BIOMASS_UNIT,
     DENSITY_UNIT,
     Floats,
@@ -21,7 +22,6 @@ from madingley_py.analysis._results import (
     require_share,
     unhunted_index,
 )
-from madingley_py.errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from madingley_py.analysis import _statistics as stats
-from madingley_py.analysis._results import (
+from ..errors import InputError
+from . import _statistics as stats
+from ._results import (
     ANIMALS_UNIT,
     DENSITY_UNIT,
     YIELD_UNIT,
@@ -20,7 +21,6 @@ from madingley_py.analysis._results import (
     rates,
     read,
 )
-from madingley_py.errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr

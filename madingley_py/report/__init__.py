@@ -1,0 +1,46 @@
+"""A campaign's HTML report, and its figures for use in Python.
+
+Each `plot_` function takes a campaign's results, draws one panel on `ax` (or on a new figure) and returns the axes.
+Those that show one place want one selected: `results.sel(site="tropical_forest")`.
+
+    _page, _sheet, _style, templates    the frame and look of any report
+    _draw_harvest, _draw_ecosystem      single panels
+    _plots                              the public figure functions
+    _campaign                           a campaign's page, from _study, _findings, _figures and _method
+"""
+
+from ._campaign import write_report
+from ._plots import (
+    plot_burn_in,
+    plot_catch,
+    plot_food_web,
+    plot_guild_impacts,
+    plot_impacts,
+    plot_persistence,
+    plot_pyramid,
+    plot_recovery,
+    plot_size_spectrum,
+    plot_target_history,
+    plot_trophic_levels,
+    plot_yield_curves,
+    plot_yield_per_person,
+    plot_yield_spread,
+)
+
+__all__ = [
+    "plot_burn_in",
+    "plot_catch",
+    "plot_food_web",
+    "plot_guild_impacts",
+    "plot_impacts",
+    "plot_persistence",
+    "plot_pyramid",
+    "plot_recovery",
+    "plot_size_spectrum",
+    "plot_target_history",
+    "plot_trophic_levels",
+    "plot_yield_curves",
+    "plot_yield_per_person",
+    "plot_yield_spread",
+    "write_report",
+]

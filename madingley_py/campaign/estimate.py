@@ -11,8 +11,9 @@ from .plan import Plan
 _MOST_TRIALS = 8
 _SECONDS = 4.0  # for all trials, unless the first alone takes longer
 _SETTLING_YEARS = 20
-_PACKED_BYTES_A_BURN_IN_YEAR = 36  # eleven float32 means, compressed
+_BYTES_A_BURN_IN_YEAR = 80  # eleven float32 means, in the checkpoint and compressed in results.nc
 _EMPTY_RESULTS_BYTES = 150_000
+_COPIES_OF_A_RUN = 1.75  # as a piece and in results.nc; under 2 because whole runs compress better than trials
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,8 @@ def estimate(plan: Plan) -> Estimate:
         if time.monotonic() > deadline:
             break
     seconds_a_year = fmean(trial.seconds_a_year for trial in trials)
-    # Runs and yearly means are stored twice: as pieces, and in results.nc.
-    each_burn_in = fmean(trial.checkpoint_bytes for trial in trials) + (
-        (44 + _PACKED_BYTES_A_BURN_IN_YEAR) * protocol.burn_in_years
-    )
-    each_run = 2 * fmean(trial.run_bytes for trial in trials)
+    each_burn_in = fmean(trial.checkpoint_bytes for trial in trials) + _BYTES_A_BURN_IN_YEAR * protocol.burn_in_years
+    each_run = _COPIES_OF_A_RUN * fmean(trial.run_bytes for trial in trials)
     return Estimate(
         core_seconds=plan.total_years_left * seconds_a_year,
         longest_chain_seconds=(protocol.burn_in_years + protocol.years_per_run) * seconds_a_year,

@@ -30,13 +30,13 @@ def check_can_add(plan: Plan) -> None:
 def compute(plan: Plan, make_pool: Callable[[], Pool], progress: Progress) -> None:
     """Make all that the plan lacks. On a signal or a failure, save the burn-ins under way and then raise."""
     store, stop = plan.store, StopFlag()
-    with closing(make_pool()) as pool:
+    with handling_stops(stop), closing(make_pool()) as pool:
         lent = plan.lender.store.manifest.code_paths if plan.lender else ()
         _amend(store, code_paths=tuple(sorted({*store.manifest.code_paths, *pool.code_paths, *lent})))
         for remainder in plan.remainders:
-            prepare(plan, remainder)
-        with handling_stops(stop):
-            failure = _Dispatcher(Queue(plan, pool.size), pool, progress, stop).run()
+            if not stop.signal_number:
+                prepare(plan, remainder)
+        failure = _Dispatcher(Queue(plan, pool.size), pool, progress, stop).run()
     if stop.signal_number:
         raise Stopped(stop.signal_number)
     if failure:
@@ -68,8 +68,6 @@ def finish(store: Store) -> None:
 def explaining_disk_errors(store: Store) -> Iterator[None]:
     try:
         yield
-    except BrokenPipeError:
-        raise
     except OSError as error:
         raise RunError(f"Cannot use {error.filename or store.folder}: {error.strerror or error}.") from None
 

@@ -1,7 +1,9 @@
 """Printing. Whatever users named stays text: nothing here is read as markup, and control characters are escaped."""
 
+import os
 import sys
 from collections.abc import Sequence
+from typing import TextIO
 
 
 def plain(text: object) -> str:
@@ -9,11 +11,19 @@ def plain(text: object) -> str:
 
 
 def say(text: str = "") -> None:
-    print(plain(text), flush=True)
+    _print(text, sys.stdout)
 
 
 def complain(text: str) -> None:
-    print(plain(text), file=sys.stderr, flush=True)
+    _print(text, sys.stderr)
+
+
+def _print(text: str, stream: TextIO) -> None:
+    try:
+        print(plain(text), file=stream, flush=True)
+    except BrokenPipeError:  # A campaign goes on when nobody is reading any more.
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def say_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, names: int) -> None:

@@ -27,8 +27,6 @@ SMALL = {
     "output": {"bins_every": 2},
     "parameters": {"max_cohorts": 90},
 }
-# Long enough to be caught in the middle of.
-LONGER = {**SMALL, "replicates": 3, "burn_in_years": 250, "years": 20}
 PATIENCE_SECONDS = 120
 
 
@@ -143,10 +141,10 @@ def out(tmp_path):
 
 @pytest.fixture
 def arguments(tmp_path, out):
-    """The arguments that run the small campaign, or the longer one, with some keys changed."""
+    """The arguments that run the small campaign with some keys changed."""
 
-    def arguments(*flags, into=out, longer=False, **changes):
-        path = write_campaign(tmp_path, {**(LONGER if longer else SMALL), **changes})
+    def arguments(*flags, into=out, **changes):
+        path = write_campaign(tmp_path, {**SMALL, **changes})
         return ["run", path, "--out", into, "--no-report", *flags]
 
     return arguments
@@ -170,27 +168,18 @@ def contents():
     }
 
 
-def _run_once(tmp_path_factory, keys):
-    folder = tmp_path_factory.mktemp("unbroken")
-    arguments = ["run", write_campaign(folder, keys), "--out", folder / "out", "--workers", 1, "--no-report"]
-    assert cli.main(list(map(str, arguments))) == 0
-    return folder / "out"
-
-
 @pytest.fixture(scope="session")
 def small_folder(tmp_path_factory):
-    return _run_once(tmp_path_factory, SMALL)
+    folder = tmp_path_factory.mktemp("unbroken")
+    arguments = ["run", write_campaign(folder, SMALL), "--out", folder / "out", "--workers", 1, "--no-report"]
+    assert cli.main(list(map(str, arguments))) == 0
+    return folder / "out"
 
 
 @pytest.fixture(scope="session")
 def unbroken(small_folder):
     """The small campaign's results from one worker."""
     return load(small_folder)
-
-
-@pytest.fixture(scope="session")
-def unbroken_longer(tmp_path_factory):
-    return load(_run_once(tmp_path_factory, LONGER))
 
 
 @pytest.fixture

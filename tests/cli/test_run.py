@@ -213,3 +213,12 @@ def test_help_loads_nothing_heavy():
     words = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "--burn-ins-from" in words
     assert not {"numpy", "xarray", "pandas", "matplotlib", "rich.console"} & set(words)
+
+
+def test_a_run_ends_by_naming_its_report_which_is_made_once(madingley, arguments, finished):
+    command = [argument for argument in arguments() if argument != "--no-report"]
+    page = finished / "report.html"
+    assert madingley(*command).out.split()[-1] == str(page)
+    made = page.stat().st_mtime_ns
+    assert madingley(*command).out.split()[-1] == str(page)
+    assert page.stat().st_mtime_ns == made

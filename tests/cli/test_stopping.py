@@ -1,6 +1,7 @@
 """Real processes, real signals and real MPI."""
 
 import os
+import re
 import signal
 
 import pytest
@@ -29,13 +30,32 @@ def test_any_number_of_ranks_gives_the_same_results(start, arguments, results, u
     xr.testing.assert_identical(results(), unbroken)
 
 
-@pytest.mark.parametrize("victim", ["parent", "worker", "rank 0", "rank 1", "mpiexec"])
-def test_sigkill_loses_nothing_and_leaves_no_orphan(start, arguments, run, out, results, unbroken_longer, victim):
-    local = victim in ("parent", "worker")
-    command = start(*arguments(*(["--workers", 2] if local else []), longer=True), ranks=None if local else 2)
-    command.until(lambda: any(out.glob("pieces/*.nc")))
+HOLD = """
+import itertools, pathlib, time
+from madingley_py.campaign.plan import Queue
+flag, count, finish = pathlib.Path({flag!r}), itertools.count(1), Queue.finish
+def finish_and_hold(*arguments):
+    finish(*arguments)
+    if next(count) == {jobs}:
+        flag.touch()
+        while flag.exists():
+            time.sleep(0.01)
+Queue.finish = finish_and_hold
+"""
+
+
+@pytest.mark.parametrize(
+    ("victim", "jobs"), [("parent", 7), ("worker", 2), ("rank 0", 11), ("rank 1", 5), ("mpiexec", 1)]
+)
+def test_sigkill_loses_nothing_and_leaves_no_orphan(start, arguments, run, out, results, unbroken, victim, jobs):
+    """The run waits for its kill after so many jobs. benchmarks/campaign_kills.py kills at random moments."""
+    local, flag = victim in ("parent", "worker"), out.parent / "holding"
+    prelude = HOLD.format(flag=str(flag), jobs=jobs)
+    command = start(*arguments("--workers", 2 if local else 1), ranks=None if local else 2, prelude=prelude)
+    command.until(flag.exists)
     if victim == "worker":
         command.workers()[0].kill()
+        flag.unlink()
     elif victim.startswith("rank"):
         command.rank(victim[-1]).kill()
     else:
@@ -43,9 +63,10 @@ def test_sigkill_loses_nothing_and_leaves_no_orphan(start, arguments, run, out, 
     ended = command.end()
     assert ended.status != 0
     assert victim != "worker" or "was ended by signal 9" in ended.err
-    again = run(longer=True)
-    assert (again.status, "6 of 6 burn-ins" in again.out) == (0, False)
-    xr.testing.assert_identical(results(), unbroken_longer)
+    again = run()
+    burn_ins, runs = re.search(r"(\d+) of 4 burn-ins and (\d+) of 12 runs", again.out).groups()
+    assert again.status == 0 and int(burn_ins) + int(runs) <= 16 - jobs
+    xr.testing.assert_identical(results(), unbroken)
     assert not list(out.rglob(".*"))
 
 
@@ -124,4 +145,10 @@ def test_a_write_that_the_system_refuses_is_explained(start, arguments, run, out
     assert not list(out.rglob(".*"))
     again = run()
     assert (again.status, again.err) == (0, "")
+    xr.testing.assert_identical(results(), unbroken)
+
+
+def test_a_run_goes_on_when_its_output_is_closed(start, arguments, results, unbroken):
+    prelude = "import os; reader, writer = os.pipe(); os.dup2(writer, 1); os.close(reader)"
+    assert start(*arguments("--workers", 1), prelude=prelude).end() == (0, "", "")
     xr.testing.assert_identical(results(), unbroken)

@@ -99,7 +99,7 @@ def _strategy_cell(study: Study, choice: Any, by_rate: Any) -> Cell:
         if not by_rate.replicates_with_target.any():
             return Cell("Unknown", ["no target animals when hunting began"])
         unhunted_fails = study.has_baseline and by_rate.replicates_with_target.iloc[0]
-        return Cell("No rate is safe enough", ["the target falls that far unhunted"] if unhunted_fails else [])
+        return Cell("No rate is safe enough", ["it falls too often even unhunted"] if unhunted_fails else [])
     if choice.rate == 0:
         return Cell("No hunting", ["no rate with a yield is safe enough"])
     notes = []

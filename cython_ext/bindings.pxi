@@ -2,6 +2,7 @@
 # madingley_py checks users' input; the checks here only keep a caller's mistake from touching foreign memory.
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport calloc, free
 
@@ -96,9 +97,12 @@ cdef class Engine:
 
     def set_state(self, const Cohort[::1] cohorts, leaf, int64_t month, int64_t next_id):
         cdef Py_ssize_t i, count = cohorts.shape[0]
+        cdef double mass
         require(month >= 0, "the month is negative")
         for i in range(count):
             require(0 <= cohorts[i].group < self.model.group_count, "a cohort's group is not in the table")
+            for mass in cohorts[i].juvenile_mass, cohorts[i].adult_mass, cohorts[i].body_mass:
+                require(0 < mass < INFINITY, "a cohort's mass is not a positive number")
         self.cell.leaf = leaf
         if not reserve_cohorts(&self.cell, count):
             raise MemoryError
@@ -196,7 +200,7 @@ def apply(str function, const double[::1] values, double[::1] results):
     """One of the vector functions over an array, whose length is a multiple of 8."""
     cdef Py_ssize_t i = 0
     cdef vector.vec x
-    cdef int which = ("exp", "log", "share_lost", "small_share_lost", "bounded_exp2").index(function)
+    cdef int which = ("exp", "log", "share_lost", "small_share_lost", "tiny_share_lost", "bounded_exp2").index(function)
     require(values.shape[0] == results.shape[0] and values.shape[0] % vector.BLOCK == 0, "wrong length")
     while i < values.shape[0]:
         x = vector.load(&values[i])
@@ -207,7 +211,9 @@ def apply(str function, const double[::1] values, double[::1] results):
         elif which == 2:
             x = vector.vector_share_lost(x)
         elif which == 3:
-            x = vector.vector_small_share_lost(x)
+            x = vector.vector_series_share_lost(x, 7)
+        elif which == 4:
+            x = vector.vector_series_share_lost(x, 3)
         else:
             x = vector.vector_bounded_exp2(x, vector.splat(1))
         vector.store(&results[i], x)

@@ -25,13 +25,13 @@ cdef inline double potential_grazing(const Parameters* p, double body_mass, doub
 
 
 cdef inline Meal feed(
-    const Model* model, Cell* cell, Workspace* work, Py_ssize_t index, const Season* season
+    const Model* model, Cell* cell, Workspace* work, Py_ssize_t index, Py_ssize_t rung, const Season* season
 ) noexcept nogil:
     """Eat, which at once changes the leaves and the prey, and update the cohort's trophic level."""
     cdef const Parameters* p = &model.parameters
     cdef Cohort* cohort = &cell.cohorts[index]
     cdef const Group* group = &model.groups[cohort.group]
-    cdef Py_ssize_t stock, rung = work.ladder.rung_of[index]
+    cdef Py_ssize_t stock
     cdef double per_hectare = 1 / (100 * cell.area), foraging_days = p.days_per_month * activity(group, season)
     cdef double handling = 0, encounter = 0, effort, eaten, ideal_prey
     cdef double edible[STOCKS]

@@ -4,10 +4,11 @@ A predator sees a narrow range of masses. On the ladder that range is one slice 
 instructions read directly. A cohort climbs or descends when its own turn changes its mass.
 """
 
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from state cimport Cohort
-from vector cimport BLOCK, WIDTH, load, store, vec
+from vector cimport ALL_LANES, BLOCK, WIDTH, count_lanes, lanes_less, load, splat, store, vec, where_less
 
 
 cdef struct Ladder:  # Each column has empty rungs before rung 0 and after the last, so loops may overshoot.
@@ -16,16 +17,15 @@ cdef struct Ladder:  # Each column has empty rungs before rung 0 and after the l
     double* abundance
     double* body_mass
     double* carcass_mass  # body and reproductive mass
-    double* trophic_level
-    int64_t* density_row  # where the cohort's group starts in the table of prey densities
+    double* level_mass  # carcass mass times trophic level
+    double** density_row  # where the cohort's group starts in the table of prey densities
     int64_t* cohort  # its index in the cell
-    Py_ssize_t* rung_of  # by index in the cell
 
 
 cdef struct Newborn:  # Born this month: adds to prey densities, but cannot be eaten.
     double log_mass
     double abundance
-    Py_ssize_t density_row
+    double* density_row
 
 
 cdef struct Nursery:
@@ -37,16 +37,18 @@ cdef inline void describe(Ladder* ladder, Py_ssize_t rung, const Cohort* cohort)
     ladder.abundance[rung] = cohort.abundance
     ladder.body_mass[rung] = cohort.body_mass
     ladder.carcass_mass[rung] = cohort.body_mass + cohort.reproductive_mass
-    ladder.trophic_level[rung] = cohort.trophic_level
+    ladder.level_mass[rung] = ladder.carcass_mass[rung] * cohort.trophic_level
 
 
-cdef inline void clear_rungs(Ladder* ladder, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
+cdef inline void close_ends(Ladder* ladder, double* any_density_row) noexcept nogil:
+    """Empty rungs of infinite mass end every walk and search."""
     cdef Py_ssize_t rung
-    for rung in range(first, end):
-        ladder.log_mass[rung] = 1e300
-        ladder.abundance[rung] = ladder.body_mass[rung] = ladder.carcass_mass[rung] = 0
-        ladder.trophic_level[rung] = 0
-        ladder.density_row[rung] = 0
+    for rung in range(-<Py_ssize_t>BLOCK, 0):
+        ladder.log_mass[rung] = -INFINITY
+    for rung in range(ladder.count, ladder.count + BLOCK):
+        ladder.log_mass[rung] = INFINITY
+        ladder.abundance[rung] = ladder.body_mass[rung] = ladder.carcass_mass[rung] = ladder.level_mass[rung] = 0
+        ladder.density_row[rung] = any_density_row
 
 
 cdef inline Py_ssize_t count_below(
@@ -67,41 +69,54 @@ cdef inline Py_ssize_t blocks_starting_below(const Ladder* ladder, double log_ma
     return count_below(ladder.log_mass, (ladder.count + BLOCK - 1) // BLOCK, BLOCK, log_mass)
 
 
-cdef inline void slide(void* column, Py_ssize_t start, Py_ssize_t vectors, Py_ssize_t step, Py_ssize_t guard) noexcept nogil:
-    """Move whole vectors of an 8-byte column one rung against `step`, then undo the overshoot at `guard`."""
-    cdef double* values = <double*>column
-    cdef Py_ssize_t _
-    cdef vec kept = load(values + guard)
-    for _ in range(vectors):
-        store(values + start, load(values + start + step))
-        start += step * WIDTH
-    store(values + guard, kept)
+cdef inline Py_ssize_t find_rung(const Ladder* ladder, Py_ssize_t index, double log_mass) noexcept nogil:
+    cdef Py_ssize_t rung = count_below(ladder.log_mass, ladder.count, 1, log_mass)
+    while ladder.cohort[rung] != index:
+        rung += 1
+    return rung
+
+
+cdef inline Py_ssize_t open_gap(Ladder* ladder, Py_ssize_t gap, double log_mass, Py_ssize_t step) noexcept nogil:
+    """Walk an empty rung up (step 1) or down (step -1) to where `log_mass` belongs, and return its place.
+
+    Neighbours slide into it a vector at a time, so the walk is also the search.
+    """
+    cdef double* columns[7]
+    cdef vec neighbours, lighter, heavier, own = splat(log_mass)
+    cdef unsigned int passed = ALL_LANES
+    cdef Py_ssize_t i, j
+    columns[:] = [
+        ladder.log_mass, ladder.abundance, ladder.body_mass, ladder.carcass_mass, ladder.level_mass,
+        <double*>ladder.density_row, <double*>ladder.cohort,
+    ]
+    while True:
+        j = gap if step > 0 else gap - WIDTH + 1
+        neighbours = load(columns[0] + j + step)
+        lighter = neighbours if step > 0 else own
+        heavier = own if step > 0 else neighbours
+        passed = lanes_less(lighter, heavier)
+        if passed != ALL_LANES:
+            break
+        for i in range(7):
+            store(columns[i] + j, load(columns[i] + j + step))
+        gap += step * WIDTH
+    for i in range(7):
+        store(columns[i] + j, where_less(lighter, heavier, load(columns[i] + j + step), load(columns[i] + j)))
+    return gap + step * count_lanes(passed)
 
 
 cdef inline void move(Ladder* ladder, Py_ssize_t rung, const Cohort* cohort, double log_mass) noexcept nogil:
     """Put the cohort at `rung` where its new mass belongs, and bring its columns up to date."""
-    cdef int64_t index = ladder.cohort[rung], density_row = ladder.density_row[rung]
-    cdef Py_ssize_t to = count_below(ladder.log_mass, ladder.count, 1, log_mass), start, vectors, step, guard, j
-    if to > rung:
-        to -= 1
-    if to != rung:
-        step = 1 if to > rung else -1
-        start = rung if to > rung else rung - WIDTH + 1
-        guard = to if to > rung else to - WIDTH + 1
-        vectors = ((to - rung) * step + WIDTH - 1) // WIDTH
-        slide(ladder.log_mass, start, vectors, step, guard)
-        slide(ladder.abundance, start, vectors, step, guard)
-        slide(ladder.body_mass, start, vectors, step, guard)
-        slide(ladder.carcass_mass, start, vectors, step, guard)
-        slide(ladder.trophic_level, start, vectors, step, guard)
-        slide(ladder.density_row, start, vectors, step, guard)
-        slide(ladder.cohort, start, vectors, step, guard)
-        ladder.cohort[to] = index
-        ladder.density_row[to] = density_row
-        for j in range(min(rung, to), max(rung, to) + 1):
-            ladder.rung_of[ladder.cohort[j]] = j
-    ladder.log_mass[to] = log_mass
-    describe(ladder, to, cohort)
+    cdef int64_t index = ladder.cohort[rung]
+    cdef double* density_row = ladder.density_row[rung]
+    if log_mass > ladder.log_mass[rung]:
+        rung = open_gap(ladder, rung, log_mass, 1)
+    else:
+        rung = open_gap(ladder, rung, log_mass, -1)
+    ladder.cohort[rung] = index
+    ladder.density_row[rung] = density_row
+    ladder.log_mass[rung] = log_mass
+    describe(ladder, rung, cohort)
 
 
 cdef inline Py_ssize_t newborns_below(const Nursery* nursery, double log_mass) noexcept nogil:

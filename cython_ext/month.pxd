@@ -6,13 +6,13 @@ from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from draws cimport shuffled
 from feeding cimport Meal, feed
-from ladder cimport Ladder, Newborn, admit, clear_rungs, describe, move
+from ladder cimport Ladder, Newborn, admit, close_ends, describe, find_rung, move
 from life_cycle cimport breed, compute_rates, die, grow, metabolic_loss, ready_to_breed
 from merging cimport merge_cohorts
 from outputs cimport FoodWeb, record_meal
 from sorting cimport Entry, sort_entries
 from state cimport STOCKS, Budget, Cell, Cohort, Model, Parameters, Season
-from vector cimport BLOCK, log
+from vector cimport log
 from workspace cimport Workspace, density_row_length, reserve_cohorts, reserve_workspace
 
 
@@ -88,17 +88,16 @@ cdef inline void build_ladder(const Model* model, const Cell* cell, Workspace* w
     cdef Ladder* ladder = &work.ladder
     cdef Py_ssize_t rung, index
     for index in range(cell.count):
-        work.entries[index] = Entry(cell.cohorts[index].body_mass, index, 0)
-    sort_entries(work.entries, work.spare_entries, cell.count)
+        work.entries[index] = Entry(work.rates.log_mass[index], index, 0)
+    sort_entries(work.entries, work.spare_entries, cell.count, 1000)  # No double has a log under -745.
     for rung in range(cell.count):
         index = work.entries[rung].first
         ladder.cohort[rung] = index
-        ladder.rung_of[index] = rung
         ladder.log_mass[rung] = work.rates.log_mass[index]
-        ladder.density_row[rung] = cell.cohorts[index].group * density_row_length(model)
+        ladder.density_row[rung] = work.search.density + cell.cohorts[index].group * density_row_length(model)
         describe(ladder, rung, &cell.cohorts[index])
     ladder.count = cell.count
-    clear_rungs(ladder, cell.count, cell.count + BLOCK)
+    close_ends(ladder, work.search.density)
     work.nursery.count = 0
 
 
@@ -109,14 +108,14 @@ cdef inline void take_turn(
     cdef const Parameters* p = &model.parameters
     cdef Cohort* cohort = &cell.cohorts[index]
     cdef const Cohort* young
-    cdef Py_ssize_t rung = work.ladder.rung_of[index]
+    cdef Py_ssize_t rung = find_rung(&work.ladder, index, work.rates.log_mass[index])
     cdef double mass_before = cohort.body_mass
     cdef Meal meal
     cohort.abundance = work.ladder.abundance[rung]
     if not cohort.abundance > p.extinction_abundance:
         return
 
-    meal = feed(model, cell, work, index, season)
+    meal = feed(model, cell, work, index, rung, season)
     if web.flows != NULL:
         record_meal(web, cell, work, cohort, meal.leaf, meal.meat)
     lap(watch, PREDATION if model.groups[cohort.group].eats_meat else GRAZING)

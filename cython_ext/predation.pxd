@@ -1,14 +1,13 @@
 """A predator's search and kills. These loops run over every predator-prey pair, so they are most of a month."""
 
-from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from ladder cimport Ladder, Newborn, Nursery, blocks_starting_below, newborns_below
 from state cimport Model, Parameters
 from vector cimport (
-    BLOCK, LOG2_E, SMALL_HAZARD, WHOLE_BIAS, WIDTH, Sum, add_product, empty_sum, fused, gather, greatest,
-    largest_lane, least, load, splat, store, store_whole_part, total, vec, vector_bounded_exp2, vector_share_lost,
-    vector_small_share_lost,
+    BLOCK, LOG2_E, SMALL_HAZARD, TINY_HAZARD, WHOLE_BIAS, WIDTH, Sum, add_product, empty_sum, fused, gather, greatest,
+    largest_lane, least, load, splat, store, store_addresses, total, vec, vector_bounded_exp2,
+    vector_series_share_lost, vector_share_lost,
 )
 from workspace cimport Search, density_row_length
 
@@ -45,10 +44,10 @@ cdef inline double search_prey(
     # Whole blocks are searched, so that no loop has a remainder. Their surplus falls in the two outer bins.
     search.first = BLOCK * max(blocks_starting_below(ladder, window.lightest) - 1, 0)
     search.end = BLOCK * blocks_starting_below(ladder, window.heaviest)
-    rate_prey(&model.parameters, ladder, search, &window)
     memset(search.density, 0, model.group_count * row_length * sizeof(double))
+    count_newborns(nursery, &window)
+    rate_prey(&model.parameters, ladder, search, &window)
     count_prey(ladder, search)
-    count_newborns(nursery, search, &window)
     for group in range(model.group_count):
         search.density[group * row_length] = search.density[(group + 1) * row_length - 1] = 0
     if search.first <= own_rung < search.end:
@@ -61,8 +60,8 @@ cdef inline void rate_prey(
 ) noexcept nogil:
     """Each prey's bin, and the preference for it: exp(-(z / width)²), z being its log mass less the ideal."""
     cdef const double* log_mass = ladder.log_mass + search.first
-    cdef const int64_t* density_row = ladder.density_row + search.first
-    cdef int64_t* slot = search.slot
+    cdef double** density_row = ladder.density_row + search.first
+    cdef double** slot = search.slot
     cdef double* attack = search.attack
     cdef vec z, ideal = splat(window.ideal)
     cdef vec lowest = splat((0.5 - window.below) * window.bin_width)
@@ -72,43 +71,41 @@ cdef inline void rate_prey(
     cdef Py_ssize_t j = 0, count = search.end - search.first
     while j < count:
         z = least(greatest(load(log_mass + j) - ideal, lowest), highest)
-        store_whole_part(slot + j, density_row + j, fused(z, per_bin, ideal_bin))
+        store_addresses(slot + j, density_row + j, fused(z, per_bin, ideal_bin))
         store(attack + j, vector_bounded_exp2(z * z, falloff))
         j += WIDTH
 
 
 cdef inline void count_prey(const Ladder* ladder, Search* search) noexcept nogil:
     cdef const double* abundance = ladder.abundance + search.first
-    cdef const int64_t* slot = search.slot
-    cdef double* density = search.density
+    cdef double** slot = search.slot
     cdef Py_ssize_t j = 0, lane, count = search.end - search.first
     while j < count:
         for lane in range(BLOCK):
-            density[slot[j + lane]] += abundance[j + lane]
+            slot[j + lane][0] += abundance[j + lane]
         j += BLOCK
 
 
-cdef inline void count_newborns(const Nursery* nursery, Search* search, const Window* window) noexcept nogil:
+cdef inline void count_newborns(const Nursery* nursery, const Window* window) noexcept nogil:
     cdef const Newborn* newborn
     cdef double per_bin = 1 / window.bin_width
     cdef Py_ssize_t i, prey_bin
     for i in range(newborns_below(nursery, window.lightest), newborns_below(nursery, window.heaviest)):
         newborn = &nursery.newborns[i]
         prey_bin = <Py_ssize_t>((newborn.log_mass - window.ideal) * per_bin + window.below)
-        search.density[newborn.density_row + prey_bin] += newborn.abundance
+        newborn.density_row[prey_bin] += newborn.abundance
 
 
 cdef inline double weigh_by_density(const Ladder* ladder, Search* search) noexcept nogil:
     cdef const double* abundance = ladder.abundance + search.first
     cdef const double* body_mass = ladder.body_mass + search.first
-    cdef const double* density = search.density
-    cdef const int64_t* slot = search.slot
+    cdef double** slot = search.slot
     cdef double* attack = search.attack
     cdef Sum biomass = empty_sum()
     cdef vec weighted, strongest = splat(0)
     cdef Py_ssize_t j = 0, count = search.end - search.first
     while j < count:
-        weighted = load(attack + j) * gather(density, slot + j)
+        weighted = load(attack + j) * gather(slot + j)
         store(attack + j, weighted)
         add_product(&biomass, weighted, load(abundance + j) * load(body_mass + j))
         strongest = greatest(strongest, weighted)
@@ -119,23 +116,29 @@ cdef inline double weigh_by_density(const Ladder* ladder, Search* search) noexce
 
 cdef inline Catch kill_prey(Ladder* ladder, Search* search, double pressure) noexcept nogil:
     """Take 1 - exp(-pressure × attack) of each prey cohort, and leave the numbers killed in `attack`."""
+    # Most predators take a tiny share of any one prey, and then a short series is exact.
+    if pressure * search.strongest <= TINY_HAZARD:
+        return kill(ladder, search, pressure, 3)
+    if pressure * search.strongest <= SMALL_HAZARD:
+        return kill(ladder, search, pressure, 7)
+    return kill(ladder, search, pressure, 0)
+
+
+cdef inline Catch kill(Ladder* ladder, Search* search, double pressure, int terms) noexcept nogil:
     cdef double* abundance = ladder.abundance + search.first
     cdef const double* carcass_mass = ladder.carcass_mass + search.first
-    cdef const double* trophic_level = ladder.trophic_level + search.first
+    cdef const double* level_mass = ladder.level_mass + search.first
     cdef double* attack = search.attack
-    # Most predators take a tiny share of any one prey, and then a short series is exact.
-    cdef bint light = pressure * search.strongest <= SMALL_HAZARD
-    cdef Sum mass = empty_sum(), level_mass = empty_sum()
-    cdef vec hazard, alive, killed, carcass
+    cdef Sum eaten = empty_sum(), levels = empty_sum()
+    cdef vec hazard, alive, killed
     cdef Py_ssize_t j = 0, count = search.end - search.first
     while j < count:
         hazard = pressure * load(attack + j)
         alive = load(abundance + j)
-        killed = alive * (vector_small_share_lost(hazard) if light else vector_share_lost(hazard))
+        killed = alive * (vector_series_share_lost(hazard, terms) if terms else vector_share_lost(hazard))
         store(abundance + j, alive - killed)
         store(attack + j, killed)
-        carcass = load(carcass_mass + j)
-        add_product(&mass, killed, carcass)
-        add_product(&level_mass, killed * carcass, load(trophic_level + j))
+        add_product(&eaten, killed, load(carcass_mass + j))
+        add_product(&levels, killed, load(level_mass + j))
         j += WIDTH
-    return Catch(total(&mass), total(&level_mass))
+    return Catch(total(&eaten), total(&levels))

@@ -10,7 +10,7 @@ cdef extern from *:
 
 
 cdef struct Entry:  # sorted by key, then first, then second
-    double key  # positive
+    double key
     int32_t first
     int32_t second
 
@@ -25,14 +25,15 @@ cdef inline int compare(const void* a, const void* b) noexcept nogil:
     return precedes(<const Entry*>b, <const Entry*>a) - precedes(<const Entry*>a, <const Entry*>b)
 
 
-cdef inline uint64_t key_bits(const Entry* entry) noexcept nogil:
+cdef inline uint64_t key_bits(const Entry* entry, double offset) noexcept nogil:
+    cdef double shifted = entry.key + offset
     cdef uint64_t bits
-    memcpy(&bits, &entry.key, sizeof(bits))
+    memcpy(&bits, &shifted, sizeof(bits))
     return bits
 
 
-cdef inline void sort_entries(Entry* entries, Entry* spare, Py_ssize_t count) noexcept nogil:
-    """Sort in place; `spare` is as long as `entries`.
+cdef inline void sort_entries(Entry* entries, Entry* spare, Py_ssize_t count, double offset) noexcept nogil:
+    """Sort in place; `spare` is as long as `entries`, and `offset` makes every key positive.
 
     Comparison sorts spend their time on mispredicted branches. Positive doubles order as their bits do, so two
     counting passes over the leading 16 bits of their range leave only near ties for an insertion sort.
@@ -44,11 +45,11 @@ cdef inline void sort_entries(Entry* entries, Entry* spare, Py_ssize_t count) no
     if count < 2:
         return
     for i in range(count):
-        lowest = min(lowest, key_bits(&entries[i]))
-        highest = max(highest, key_bits(&entries[i]))
+        lowest = min(lowest, key_bits(&entries[i], offset))
+        highest = max(highest, key_bits(&entries[i], offset))
     shift = 48 - leading_zeros((highest - lowest) | 0xffff)
-    counting_pass(entries, spare, count, lowest, shift)
-    counting_pass(spare, entries, count, lowest, shift + 8)
+    counting_pass(entries, spare, count, offset, lowest, shift)
+    counting_pass(spare, entries, count, offset, lowest, shift + 8)
     for i in range(1, count):
         if not precedes(&entries[i], &entries[i - 1]):
             continue
@@ -65,16 +66,16 @@ cdef inline void sort_entries(Entry* entries, Entry* spare, Py_ssize_t count) no
 
 
 cdef inline void counting_pass(
-    const Entry* source, Entry* destination, Py_ssize_t count, uint64_t lowest, int shift
+    const Entry* source, Entry* destination, Py_ssize_t count, double offset, uint64_t lowest, int shift
 ) noexcept nogil:
     cdef int32_t starts[257]
     cdef Py_ssize_t i, digit
     memset(starts, 0, sizeof(starts))
     for i in range(count):
-        starts[((key_bits(&source[i]) - lowest) >> shift & 255) + 1] += 1
+        starts[((key_bits(&source[i], offset) - lowest) >> shift & 255) + 1] += 1
     for i in range(256):
         starts[i + 1] += starts[i]
     for i in range(count):
-        digit = (key_bits(&source[i]) - lowest) >> shift & 255
+        digit = (key_bits(&source[i], offset) - lowest) >> shift & 255
         destination[starts[digit]] = source[i]
         starts[digit] += 1

@@ -63,26 +63,51 @@ INLINE vec least(vec a, vec b) { return choose((ivec)(a < b), a, b); }
 INLINE vec greatest(vec a, vec b) { return choose((ivec)(a > b), a, b); }
 #endif
 
-/* table[index[0]], table[index[1]], ... */
-INLINE vec gather(const double *table, const int64_t *index) {
+/* Bit i says whether a[i] < b[i]. */
+INLINE unsigned lanes_less(vec a, vec b) {
 #if defined(X86) && WIDTH == 8
-    return _mm512_i64gather_pd((__m512i)load(index), table, 8);
-#elif WIDTH == 2
-    return (vec){table[index[0]], table[index[1]]};
-#elif WIDTH == 4
-    return (vec){table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
+    return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
+#elif defined(X86)
+    return X86(movemask_pd)((vec)(a < b));
 #else
-    EACH_LANE(table[index[i]]);
+    unsigned bits = 0;
+    for (int i = 0; i < WIDTH; i++) bits |= (unsigned)(a[i] < b[i]) << i;
+    return bits;
+#endif
+}
+#define ALL_LANES ((1u << WIDTH) - 1)
+
+INLINE vec where_less(vec a, vec b, vec yes, vec no) {
+#if defined(X86) && WIDTH == 8
+    return _mm512_mask_blend_pd(lanes_less(a, b), no, yes);
+#else
+    return choose((ivec)(a < b), yes, no);
+#endif
+}
+
+/* *from[0], *from[1], ... Plain loads beat the gather instruction, which microcode slows on many Intel chips. */
+INLINE vec gather(double *const *from) {
+#if defined(X86) && WIDTH == 8
+    vec out = splat(*from[0]);
+    for (int i = 1; i < WIDTH; i++) out = _mm512_mask_broadcastsd_pd(out, 1 << i, _mm_load_sd(from[i]));
+    return out;
+#elif WIDTH == 2
+    return (vec){*from[0], *from[1]};
+#elif WIDTH == 4
+    return (vec){*from[0], *from[1], *from[2], *from[3]};
+#else
+    EACH_LANE(*from[i]);
 #endif
 }
 
 /* ---- Whole parts, without a conversion ----
  * Once WHOLE_BIAS is added to a number in [0, 128), its whole part is the top 7 bits of the mantissa. */
 #define WHOLE_BIAS 128.0
+_Static_assert(sizeof(double *) == 8, "pointers share vectors with doubles, so a 64-bit system is needed");
 
-/* to[i] = offset[i] + floor(biased[i] - WHOLE_BIAS) */
-INLINE void store_whole_part(int64_t *to, const int64_t *offset, vec biased) {
-    store(to, (vec)((ivec)load(offset) + (((ivec)biased >> 45) & 127)));
+/* to[i] = row[i] + floor(biased[i] - WHOLE_BIAS) */
+INLINE void store_addresses(double **to, double *const *row, vec biased) {
+    store(to, (vec)((ivec)load(row) + (((ivec)biased >> 42) & (127 * 8))));
 }
 
 /* ---- Sums that do not depend on the width ----
@@ -111,7 +136,7 @@ INLINE double largest_lane(vec v) {
 
 /* ---- exp and log ----
  * The polynomials are Chebyshev interpolants (mpmath.chebyfit) of the functions named beside them. They
- * are evaluated in pairs of terms (Estrin's scheme), which halves the chain of dependent operations. */
+ * are evaluated in two or more strands, which shortens the chain of dependent operations. */
 #define LOG2_E 1.4426950408889634
 #define LN2_HIGH 0.6931471803691238 /* 32 bits of ln 2, so that its product with an exponent is exact */
 #define LN2_LOW 1.9082149292705877e-10
@@ -147,24 +172,27 @@ INLINE vec vector_share_lost(vec x) {
     return fused(-m, scale, 1 - scale);
 }
 
-/* The same for 0 <= x <= SMALL_HAZARD, where seven terms of the series reach double precision. */
+/* The same by the first few terms of its series: 3 reach double precision up to TINY_HAZARD, 7 up to SMALL_HAZARD. */
+#define TINY_HAZARD 0x1p-17
 #define SMALL_HAZARD 0x1p-6
-INLINE vec vector_small_share_lost(vec x) {
-    vec x2 = x * x;
-    vec tail = fused(fused(LINE(x, -1.0 / 720, 1.0 / 5040), x2, LINE(x, -1.0 / 24, 1.0 / 120)), x2,
-                     LINE(x, -1.0 / 2, 1.0 / 6));
-    return fused(tail, x2, x);
+INLINE vec vector_series_share_lost(vec x, int terms) {
+    const double factor[] = {1, -1.0 / 2, 1.0 / 6, -1.0 / 24, 1.0 / 120, -1.0 / 720, 1.0 / 5040};
+    vec sum = splat(factor[terms - 1]);
+    for (int i = terms - 2; i >= 0; i--) sum = fused(sum, x, splat(factor[i]));
+    return sum * x;
 }
 
 /* 2^(a b) for |a b| <= 1000. With bounds known and base 2, it needs half the operations of vector_exp. */
 INLINE vec vector_bounded_exp2(vec a, vec b) {
     vec rounded = fused(a, b, splat(ROUNDER)), r = fused(a, b, ROUNDER - rounded), r2 = r * r;
     /* 2^r for |r| <= 1/2 */
-    vec p = fused(splat(7.072585949269223e-09), r2, LINE(r, 1.321544258792169e-06, 1.0208690299958306e-07));
-    p = fused(p, r2, LINE(r, 0.0001540353044173605, 1.5252657260200837e-05));
-    p = fused(p, r2, LINE(r, 0.009618129107606888, 0.0013333558230164974));
-    p = fused(p, r2, LINE(r, 0.24022650695910097, 0.05550410866444772));
-    p = fused(p, r2, LINE(r, 1.0, 0.69314718055995));
+    const double factor[] = {1.0, 0.69314718055995, 0.24022650695910097, 0.05550410866444772, 0.009618129107606888,
+                             0.0013333558230164974, 0.0001540353044173605, 1.5252657260200837e-05,
+                             1.321544258792169e-06, 1.0208690299958306e-07, 7.072585949269223e-09};
+    vec even = splat(factor[10]), odd = splat(factor[9]);
+    for (int i = 8; i >= 0; i -= 2) even = fused(even, r2, splat(factor[i]));
+    for (int i = 7; i >= 0; i -= 2) odd = fused(odd, r2, splat(factor[i]));
+    vec p = fused(odd, r, even);
     return (vec)((ivec)p + ((ivec)rounded << 52));
 }
 

@@ -28,17 +28,18 @@ cdef struct Rates:  # by cohort, from its mass at the start of the month
 cdef struct Search:  # one predator's view of the ladder
     Py_ssize_t first  # rung; a multiple of BLOCK
     Py_ssize_t end
-    int64_t* slot  # by rung from `first`: the prey's group and bin, as an index into `density`
+    double** slot  # by rung from `first`: where the prey's group and bin are in `density`
     double* attack  # the same: preference, then times prey abundance in the bin, then animals killed
     double* density  # animals in the cell by group and bin; each row has an extra bin at both ends for non-prey
     double strongest  # the largest `attack`
 
 
-cdef struct Candidate:  # a cohort, as merging sees it
-    double body_mass
-    double adult_mass
-    double juvenile_mass
-    Py_ssize_t index
+cdef struct Line:  # the living cohorts as merging sees them: by group, then body mass, then id
+    double* body_mass
+    double* adult_mass
+    double* juvenile_mass
+    Py_ssize_t* cohort  # its index in the cell
+    Py_ssize_t* group_ends
 
 
 cdef struct Workspace:
@@ -50,8 +51,7 @@ cdef struct Workspace:
     Py_ssize_t* order  # of turns
     Entry* entries  # PAIRS_PER_COHORT times the capacity
     Entry* spare_entries
-    Candidate* candidates  # by group, then body mass
-    Py_ssize_t* group_ends  # in `candidates`
+    Line line
     Py_ssize_t* next_twin
     void* blocks[MOST_COLUMNS]  # what to free
     Py_ssize_t block_count
@@ -90,10 +90,9 @@ cdef inline bint reserve_workspace(Workspace* work, const Model* model, Py_ssize
     work.ladder.abundance = <double*>column(work, cohorts, 8)
     work.ladder.body_mass = <double*>column(work, cohorts, 8)
     work.ladder.carcass_mass = <double*>column(work, cohorts, 8)
-    work.ladder.trophic_level = <double*>column(work, cohorts, 8)
-    work.ladder.density_row = <int64_t*>column(work, cohorts, 8)
+    work.ladder.level_mass = <double*>column(work, cohorts, 8)
+    work.ladder.density_row = <double**>column(work, cohorts, 8)
     work.ladder.cohort = <int64_t*>column(work, cohorts, 8)
-    work.ladder.rung_of = <Py_ssize_t*>column(work, cohorts, 8)
     work.nursery.newborns = <Newborn*>column(work, cohorts, sizeof(Newborn))
     work.rates.log_mass = <double*>column(work, cohorts, 8)
     work.rates.handling = <double*>column(work, cohorts, 8)
@@ -101,14 +100,17 @@ cdef inline bint reserve_workspace(Workspace* work, const Model* model, Py_ssize
     work.rates.field_scaling = <double*>column(work, cohorts, 8)
     work.rates.basal_scaling = <double*>column(work, cohorts, 8)
     work.rates.ageing = <double*>column(work, cohorts, 8)
-    work.search.slot = <int64_t*>column(work, cohorts, 8)
+    work.search.slot = <double**>column(work, cohorts, 8)
     work.search.attack = <double*>column(work, cohorts, 8)
     work.search.density = <double*>column(work, model.group_count * density_row_length(model), 8)
     work.order = <Py_ssize_t*>column(work, cohorts, 8)
     work.entries = <Entry*>column(work, PAIRS_PER_COHORT * cohorts, sizeof(Entry))
     work.spare_entries = <Entry*>column(work, PAIRS_PER_COHORT * cohorts, sizeof(Entry))
-    work.candidates = <Candidate*>column(work, cohorts, sizeof(Candidate))
-    work.group_ends = <Py_ssize_t*>column(work, model.group_count + 1, 8)
+    work.line.body_mass = <double*>column(work, cohorts, 8)
+    work.line.adult_mass = <double*>column(work, cohorts, 8)
+    work.line.juvenile_mass = <double*>column(work, cohorts, 8)
+    work.line.cohort = <Py_ssize_t*>column(work, cohorts, 8)
+    work.line.group_ends = <Py_ssize_t*>column(work, model.group_count + 1, 8)
     work.next_twin = <Py_ssize_t*>column(work, cohorts, 8)
     if work.out_of_memory:
         release(work)

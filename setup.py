@@ -12,6 +12,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
 CHECKED = os.environ.get("MADINGLEY_CHECKED") == "1"
+BUILD = "build/checked" if CHECKED else "build"
 JOBS = min(os.cpu_count() or 1, 4)
 SHIPPED_FOLDERS = ("climate_data", "runs")
 
@@ -48,12 +49,14 @@ setup(
     py_modules=["_madingley_command"],
     packages=find_packages(include=["madingley_py*"]) + [f"madingley_py.{name}" for name in SHIPPED_FOLDERS],
     package_dir={f"madingley_py.{name}": name for name in SHIPPED_FOLDERS},
-    package_data={"": ["py.typed", "*.toml", "*.md", "*.sh", "*.sbatch", "*.slurm", "*.html", "*.css", "*.j2", "templates/*"]},
+    package_data={
+        "": ["py.typed", "*.toml", "*.md", "*.sh", "*.sbatch", "*.slurm", "*.html", "*.css", "*.j2", "templates/*"]
+    },
     include_package_data=False,
-    options={"build_ext": {"parallel": JOBS}},
+    options={"build": {"build_base": BUILD}, "build_ext": {"parallel": JOBS}},
     ext_modules=cythonize(
         extensions,
-        build_dir="build/checked" if CHECKED else "build/cython",
+        build_dir=f"{BUILD}/cython",
         include_path=["cython_ext"],
         compiler_directives={
             "language_level": 3,

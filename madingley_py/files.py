@@ -38,7 +38,9 @@ def read_text(path: str | os.PathLike[str]) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is in an encoding that the file does not name. Save it as UTF-8.") from None
+        raise InputError(
+            f"{path}: line {line} is in an encoding that the file does not name. Save it as UTF-8."
+        ) from None
     if "\0" in text:
         raise InputError(f"{path} is not text, or is UTF-16 without a byte-order mark. Save it as UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -51,7 +51,14 @@ def dumps(ecosystem: "Ecosystem", extra: Extra | None = None) -> bytes:
         file.parameters = json.dumps(state.parameters.to_dict())
         _put(file, "leaf_mass", ("leaf",), np.array(state.leaf), units="g", long_name="deciduous, then evergreen")
         for name, column in COLUMNS.items():  # Classic NetCDF has no 64-bit integers; doubles hold ours exactly.
-            _put(file, name, ("cohort",), state.cohorts[name].astype(float), units=column.units, long_name=column.long_name)
+            _put(
+                file,
+                name,
+                ("cohort",),
+                state.cohorts[name].astype(float),
+                units=column.units,
+                long_name=column.long_name,
+            )
         for name, (dimensions, values) in (extra or {}).items():
             _put(file, name, dimensions, values)
         file.empty_arrays = json.dumps(

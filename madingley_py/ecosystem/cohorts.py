@@ -84,7 +84,9 @@ def _checked_column(name: str, given: Any) -> np.ndarray:
         raise InputError(f"The cohorts need exactly one column {name}, with a number for each cohort.")
     values = np.asarray(given)
     if values.dtype.kind not in "iuf":
-        values = np.array([checks.number(f"Cohorts, row {row}: {name}", item) for row, item in enumerate(values.tolist())])
+        values = np.array(
+            [checks.number(f"Cohorts, row {row}: {name}", item) for row, item in enumerate(values.tolist())]
+        )
     values = values.astype(float)
     _refuse(name, values, ~np.isfinite(values), "it must be a finite number")
     if column.low >= 0:

@@ -69,7 +69,9 @@ def check_policy(policy: Policy) -> None:
     if isinstance(policy, type):
         raise InputError(f"harvest is the class {policy.__name__}, but must be an instance of it.")
     if lacking:
-        raise InputError(f"harvest must be a policy, such as Proportional(0.3), but {policy!r} lacks {', '.join(lacking)}.")
+        raise InputError(
+            f"harvest must be a policy, such as Proportional(0.3), but {policy!r} lacks {', '.join(lacking)}."
+        )
     checks.instance("A policy's target", policy.target, Target, "BUSHMEAT")
 
 

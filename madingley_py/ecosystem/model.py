@@ -75,7 +75,9 @@ class Ecosystem:
         ecosystem = cls.__new__(cls)
         ecosystem._prepare(site, seed, parameters)
         month = checks.whole_number("month", month, 0, LAST_MONTH // 2)
-        stocks = [checks.number(f"leaf[{i}]", mass, 0, 1e100, "g") for i, mass in enumerate(checks.sequence("leaf", leaf))]
+        stocks = [
+            checks.number(f"leaf[{i}]", mass, 0, 1e100, "g") for i, mass in enumerate(checks.sequence("leaf", leaf))
+        ]
         if len(stocks) != 2:
             raise InputError(f"leaf has {len(stocks)} values, but needs two: deciduous and evergreen.")
         table = from_table(cohorts, groups=len(ecosystem.parameters.groups), month=month)
@@ -169,7 +171,9 @@ class Ecosystem:
 
     def _positions(self, order: object) -> np.ndarray:
         ids = self._cohort_array()["id"]
-        given = [checks.whole_number(f"order[{i}]", item, 0, 2**53) for i, item in enumerate(checks.sequence("order", order))]
+        given = [
+            checks.whole_number(f"order[{i}]", item, 0, 2**53) for i, item in enumerate(checks.sequence("order", order))
+        ]
         if sorted(given) != ids.tolist():
             strays = set(given).symmetric_difference(ids.tolist())
             problem = f"id {min(strays)} is missing or unknown" if strays else "an id is repeated"

@@ -185,7 +185,9 @@ class Parameters(checks.Record):
                 f"min_mass, which is {lightest:g} g. Widen the range, or lower seed_adult_mass_factor."
             )
         for adult in lightest, group.max_mass:  # The chance is lowest at one end of the range.
-            unlikely_draw = self.seed_growth_intercept + self.seed_growth_slope * math.log(adult) - 3 * self.seed_growth_sd
+            unlikely_draw = (
+                self.seed_growth_intercept + self.seed_growth_slope * math.log(adult) - 3 * self.seed_growth_sd
+            )
             if adult <= group.min_mass or math.log(adult / group.min_mass - 1) <= unlikely_draw:
                 raise InputError(
                     f"adults of {adult:g} g would almost never be seeded with young as heavy as min_mass, "

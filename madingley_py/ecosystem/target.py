@@ -40,7 +40,9 @@ class Target(checks.Record):
                 raise InputError(f"{trait} is empty, so nothing could be hunted. Choose from {', '.join(valid)}.")
             self._settle(trait, tuple(item for item in valid if item in chosen))
 
-        limits = [NO_LIMIT_KG if mass == math.inf else mass for mass in checks.sequence("adult_mass_kg", self.adult_mass_kg)]
+        limits = [
+            NO_LIMIT_KG if mass == math.inf else mass for mass in checks.sequence("adult_mass_kg", self.adult_mass_kg)
+        ]
         limits = [checks.number(f"adult_mass_kg[{i}]", mass, 0, NO_LIMIT_KG, "kg") for i, mass in enumerate(limits)]
         if len(limits) != 2 or limits[0] > limits[1]:
             raise InputError(f"adult_mass_kg is {limits}, but must be the lightest and then the heaviest mass.")

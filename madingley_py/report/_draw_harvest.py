@@ -72,7 +72,7 @@ def target_history(ax: Axes, rows: pd.DataFrame, study: Study) -> None:
         label = study.rate_words(rate) if rate else "unhunted"
         marks = {"marker": style.series(index)["marker"], "markevery": max(len(line) // 6, 1)}
         ax.plot(line.year, line.density_mean, color=colour, label=label, **marks)
-    if (rows.phase == "recovery").any():
+    if study.hunted and (rows.phase == "recovery").any():
         stop = rows.year[rows.phase == "hunting"].max() + 0.5
         ax.axvline(stop, color=style.GREY, linestyle="--", linewidth=1, label="hunting stops")
     ax.set_xlabel("Time since the burn-in (years)")

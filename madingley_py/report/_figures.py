@@ -124,7 +124,7 @@ def risk(study: Study) -> Iterator[Block]:
             title="Recovery once hunting stops",
             caption=(
                 f"The years until half of the replicates have brought the target's yearly mean density back to 90% of "
-                f"{reference}. A point is missing where that takes over {study.campaign['recovery_years']} years."
+                f"{reference}. A point is missing where that takes longer than the campaign ran."
             ),
             panels=_overlaid(partial(harvest.curves, measure="recovery"), table, study),
             data=table,

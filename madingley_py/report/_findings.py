@@ -43,7 +43,8 @@ def _answer(study: Study) -> str:
     top = best[ranked[0]]
     text = (
         f"{place_name(ranked[0])} gives {'the most meat:' if len(ranked) > 1 else 'at most'} {number(top.yield_mean)} "
-        f"kg per km² a year, when hunters take {study.rate_words(top.rate)}"
+        f"kg per km² a year, {'when hunters take' if study.proportional else 'with a quota of'} "
+        f"{study.rate_words(top.rate)}"
         f"{' of the target animals' if study.proportional else ''} {study.period}."
     )
     if not np.isnan(top.persistence_90):
@@ -178,7 +179,8 @@ def _cautions(study: Study) -> Iterator[str]:
             f"Some replicates had no target animals when the burn-in ended, at {listed(partly)}. They count in "
             "yields, but not in persistence."
         )
-    if edge := [place_name(place) for place, rate in study.best_rates.items() if rate == study.rates[-1]]:
+    edge = [place_name(place) for place, rate in study.best_rates.items() if rate == study.rates[-1]]
+    if edge and not (study.proportional and study.rates[-1] == 1):
         yield f"Yield was largest at the highest rate tried at {listed(edge)}, so the true peak may lie beyond it."
     if not study.has("burn_in_biomass"):
         yield "There was no burn-in: the runs start from freshly seeded animals, far from a settled ecosystem."
@@ -186,6 +188,8 @@ def _cautions(study: Study) -> Iterator[str]:
         place_name(place) for place, rows in places(study.burn_in_check) if (rows.verdict == "drifting").any()
     ]:
         yield f"Some biomass was still drifting when the burn-in ended at {listed(drifting)}; see Burn-in below."
+    elif study.begun and not (study.burn_in_check.verdict == "settled").any():
+        yield "The burn-in is too short, or the replicates too few, to show that any ecosystem had settled."
     if not study.has("binned_biomass"):
         yield "Body sizes were not recorded (output.bins_every is 0), so no figure is broken down by size."
 
@@ -204,8 +208,8 @@ def burn_in_table(study: Study) -> Iterator[Block]:
         settled, unclear = ((stocks.verdict == verdict).sum() for verdict in ("settled", "unclear"))
         cells = [
             Cell(percent(whole.drift, signed=True), [] if np.isnan(whole.drift_low) else [interval]),
-            Cell(", ".join(drifting) or "None found"),
-            Cell(f"{settled} settled", [f"{unclear} too variable to tell"] if unclear else []),
+            Cell(", ".join(drifting) or ("None found" if settled else "Cannot tell")),
+            Cell(f"{settled} settled", [f"{unclear} unclear"] if unclear else []),
         ]
         rows.append([Cell(place[0], place[1:]), *(cells if stocks.replicates.any() else [Cell(_NOT_BEGUN, span=3)])])
     tolerance = percent(check.attrs["tolerance"])

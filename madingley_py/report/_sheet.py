@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 PANELS_PER_FILE = 24
 _DPI = 160
-_SMALL, _LARGE = (3.6, 2.5), (4.8, 3.2)  # inches
+_SMALL, _LARGE = (3.6, 2.5), (4.5, 3.1)  # inches
 _TITLE_HEIGHT, _LEGEND_ROW_HEIGHT = 0.3, 0.19
 _BOTTOM, _TOP, _RIGHT = 0.5, 0.1, 0.2
 

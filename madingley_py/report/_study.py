@@ -115,6 +115,8 @@ class Study:
         return self.rate_number(rate) + ("" if self.proportional else f" {self._quota_unit} per km²")
 
     def rate_axis(self, ax: Axes) -> None:
+        ax.update_datalim([(0, 0), (self.rates[-1], 0)], updatey=False)
+        ax.autoscale_view(scaley=False)
         if self.proportional:
             ax.set_xlabel(f"Target animals taken (% {self.period})")
             ax.xaxis.set_major_formatter(lambda value, _: number(100 * value, 6))

@@ -79,7 +79,8 @@ def from_zero(ax: Axes, label: str) -> None:
     ax.autoscale_view(scalex=False)
     ax.set_ylim(bottom=0, auto=None)
     ax.yaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
-    ax.yaxis.set_major_formatter(lambda value, _: number(value, 6))
+    thousands = ticker.EngFormatter(sep="")  # 250k and 5M, where all the digits would run into the label
+    ax.yaxis.set_major_formatter(lambda value, _: thousands(value) if ax.get_ylim()[1] >= 1e5 else number(value, 6))
 
 
 def logarithmic(ax: Axes, which: str, label: str) -> None:

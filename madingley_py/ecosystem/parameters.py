@@ -14,6 +14,7 @@ MOST_GROUPS = 100
 
 _MADINGLEY = "Harfoot et al. 2014, PLoS Biology 12: e1001841, as its C# program (commit fcfa0d0) has it"
 _OURS = "madingley_py"
+_R = "MadingleyR 1.0.6 (Hoeks et al. 2021, Global Ecology and Biogeography 30: 1922)"
 _SHARE, _RATE, _POSITIVE, _SIGNED, _EXPONENT = (0, 1), (0, 1e6), (1e-6, 1e6), (-1e3, 1e3), (0, 5)
 _METABOLIC, _NPP = (0, 1e20), "kg C m-2 yr-1"
 
@@ -105,6 +106,9 @@ class Parameters(checks.Record):
     seed_cohort_equivalents: float = _number(3300.0, "cohorts", _RATE, "seeded biomass, in cohorts of seed_biomass")
     seed_biomass: float = _number(3e5, "g km-2", (0, 1e12), "biomass of one such cohort of 1 g juveniles")
     seed_biomass_decline: float = _number(0.6, "1", (1e-3, 1e3), "factor on it for tenfold juvenile mass")
+    cap_seed_masses: bool = _number(False, "", _SHARE, "keep endotherms under the site's max_seed_masses", _R)
+    large_carnivore_mass: float = _number(21000.0, "g", (0, 1e12), "adult mass of a large endotherm carnivore", _R)
+    large_carnivore_prey_ratio: float = _number(0.0, "1", _RATE, "their mean prey ratio; 0 for that of the rest", _R)
 
     # Feeding
     edible_leaf_share: float = _number(0.1, "1", _SHARE, "share of each stock that a cohort can reach")
@@ -117,6 +121,7 @@ class Parameters(checks.Record):
     prey_preference_width: float = _number(0.7, "ln g", (0.01, 100), "width of the preference for prey mass")
     prey_bin_width_share: float = _number(0.5, "1", (0.01, 1), "width of a prey bin over that of the preference")
     prey_bins: int = _number(12, "bins", (2, 50), "bins around the preferred mass; the lightest is not prey")
+    count_newborns_as_prey: bool = _number(True, "", _SHARE, "this month's newborns add to prey densities")
 
     # Metabolism
     endotherm_metabolic_rate: float = _number(9.08091e11, "kJ day-1", _METABOLIC, "field rate at 1 g, before warmth")
@@ -144,6 +149,12 @@ class Parameters(checks.Record):
     starvation_inflection: float = _number(0.6, "1", _SHARE, "share of peak mass at half that limit")
     starvation_scale: float = _number(0.05, "1", _POSITIVE, "width of the rise in starvation")
     starvation_margin: float = _number(1e-12, "1", _SHARE, "loss of peak mass that counts as rounding", _OURS)
+
+    # Dispersal, in landscapes
+    dispersal_distance: float = _number(0.0278, "km month-1", _RATE, "distance that a 1 g animal goes")
+    dispersal_exponent: float = _number(0.48, "1", _EXPONENT, "its power of mass")
+    dispersal_starvation_share: float = _number(0.2, "1", (1e-6, 1), "loss of adult mass at which adults always roam")
+    dispersal_density: float = _number(50000.0, "g km-2", (0, 1e12), "adults scarcer than this roam")
 
     _key_noun = "parameter"
 

@@ -1,6 +1,10 @@
-"""Places: their monthly climate, and what follows from it."""
+"""Places: their monthly climate, and how it changes. The readers of files are imported only when one is read."""
 
 from .builtin import site, site_names
+from .change import Change
+from .grid import Grid
 from .place import Site
+from .region import Region
+from .yearly import YearlyClimate
 
-__all__ = ["Site", "site", "site_names"]
+__all__ = ["Change", "Grid", "Region", "Site", "YearlyClimate", "site", "site_names"]

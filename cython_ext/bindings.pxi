@@ -36,7 +36,8 @@ cdef class Log:
     cdef readonly Py_ssize_t row
 
     def __init__(self, *, totals, by_group, sample_of, by_mass, flows, mass_edges, size_edges, target_groups, limits):
-        self.totals, self.by_group, self.sample_of, self.by_mass, self.flows = totals, by_group, sample_of, by_mass, flows
+        self.totals, self.by_group, self.sample_of = totals, by_group, sample_of
+        self.by_mass, self.flows = by_mass, flows
         self.mass_edges, self.size_edges, self.target_groups = mass_edges, size_edges, target_groups
         months, groups, samples, sizes = len(sample_of), len(target_groups), len(by_mass), len(size_edges) + 1
         require(

@@ -79,11 +79,14 @@ cdef inline void rate_prey(
 cdef inline void count_prey(const Ladder* ladder, Search* search) noexcept nogil:
     cdef const double* abundance = ladder.abundance + search.first
     cdef double** slot = search.slot
-    cdef Py_ssize_t j = 0, lane, count = search.end - search.first
-    while j < count:
-        for lane in range(BLOCK):
-            slot[j + lane][0] += abundance[j + lane]
-        j += BLOCK
+    cdef Py_ssize_t j = 0, part, quarter = (search.end - search.first) >> 2
+    # Neighbours often share a slot, and each would wait for the last one's sum. The window's quarters seldom do.
+    while j < quarter:
+        for part in range(4):
+            slot[j + part * quarter][0] += abundance[j + part * quarter]
+        for part in range(4):
+            slot[j + 1 + part * quarter][0] += abundance[j + 1 + part * quarter]
+        j += 2
 
 
 cdef inline void count_newborns(const Nursery* nursery, const Window* window) noexcept nogil:

@@ -10,6 +10,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
+from .data import data
 from .report import report
 from .run import run
 from .status import status
@@ -27,6 +28,7 @@ app = typer.Typer(
 app.command(epilog="Example: madingley run seven_ecosystems --out out/seven")(run)
 app.command(epilog="Example: madingley status out/seven")(status)
 app.command(epilog="Example: madingley report out/seven")(report)
+app.add_typer(data, name="data")
 
 
 def _show_version(wanted: bool) -> None:

@@ -5,6 +5,7 @@ from .change import Change
 from .grid import Grid
 from .place import Site
 from .region import Region
+from .sources import read_map
 from .yearly import YearlyClimate
 
-__all__ = ["Change", "Grid", "Region", "Site", "YearlyClimate", "site", "site_names"]
+__all__ = ["Change", "Grid", "Region", "Site", "YearlyClimate", "read_map", "site", "site_names"]

@@ -126,6 +126,7 @@ class Site(checks.Record):
         name: str | None = None,
         fallback: Source | None = None,
         years: Sequence[int] | None = None,
+        units: Mapping[str, str] | None = None,
     ) -> "Site":
         """The site in the cell of some climate files that holds a point. `sources` says where each layer came from.
 
@@ -136,10 +137,11 @@ class Site(checks.Record):
             name: By default, the coordinate.
             fallback: A second source, for the layers that the first lacks. What both lack is estimated.
             years: The first and last year to average. By default, all that the source holds.
+            units: The unit of any variable for which the source's is missing or wrong: {"precipitation": "mm/day"}.
         """
         from .normals import site_from_climate
 
-        return site_from_climate(source, latitude, longitude, name, fallback, years)
+        return site_from_climate(source, latitude, longitude, name, fallback=fallback, years=years, units=units)
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"sources": None if self.sources is None else dict(self.sources)}

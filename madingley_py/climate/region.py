@@ -82,6 +82,7 @@ class Region(checks.Record):
         name: str | None = None,
         fallback: Source | None = None,
         years: Sequence[int] | None = None,
+        units: Mapping[str, str] | None = None,
     ) -> "Region":
         """The land in a box, from climate files. Finer files are averaged by area, and coarser ones repeated.
 
@@ -95,7 +96,7 @@ class Region(checks.Record):
         grid.check_size()
         from .normals import region_from_climate
 
-        return region_from_climate(source, grid, name, fallback, years)
+        return region_from_climate(source, grid, name, fallback=fallback, years=years, units=units)
 
     @property
     def sources(self) -> dict[str, str]:

@@ -64,6 +64,7 @@ class YearlyClimate(checks.Record):
         place: Site | Region | Sequence[Site | Region],
         years: Sequence[int] | None = None,
         baseline: Sequence[int] | None = None,
+        units: Mapping[str, str] | None = None,
     ) -> "YearlyClimate":
         """Read each year of the layers that a source has. The other layers stay each site's own.
 
@@ -73,10 +74,11 @@ class YearlyClimate(checks.Record):
             years: The first and last year. By default, every whole calendar year in the source.
             baseline: A first and last year. If given, each site keeps its own climate and takes only the source's
                 departures from its mean over those years, which removes a climate model's bias.
+            units: As for `Site.from_climate`.
         """
         from .series import yearly_from_climate
 
-        return yearly_from_climate(source, place, years, baseline)
+        return yearly_from_climate(source, place, years, baseline, units)
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {

@@ -8,12 +8,16 @@ from builders import FOREST
 
 import madingley_py as mad
 from madingley_py.climate.area import degree_lengths_km
-from madingley_py.ecosystem.environment import derive_environment
+from madingley_py.ecosystem.environment import derive_environment, derive_soil
 from madingley_py.ecosystem.vegetation import derive_stocks
 
 
 def environment(**changes):
     return derive_environment(replace(FOREST, **changes), mad.Parameters())
+
+
+def soil(**changes):
+    return derive_soil(replace(FOREST, **changes), mad.Parameters())
 
 
 def test_the_built_in_sites_run_north_to_south():
@@ -66,9 +70,9 @@ def test_frost_counts_only_in_and_beside_frosty_months():
 
 
 def test_steady_soil_loses_all_its_rain_and_dry_soil_burns():
-    steady = environment(temperature=[20] * 12, precipitation=[50] * 12, water_capacity=100)
+    steady = soil(temperature=[20] * 12, precipitation=[50] * 12, water_capacity=100)
     assert (steady.evapotranspiration_mm, steady.fire_fraction) == (pytest.approx(600), 0)
-    assert environment(precipitation=[0] * 12, water_capacity=100).fire_fraction == pytest.approx(1)
+    assert soil(precipitation=[0] * 12, water_capacity=100).fire_fraction == pytest.approx(1)
 
 
 def test_ectotherms_are_active_while_the_days_sine_wave_is_within_their_limits():
@@ -81,4 +85,4 @@ def test_ectotherms_are_active_while_the_days_sine_wave_is_within_their_limits()
 def test_land_use_takes_its_share_of_growth_only():
     wild, used = (derive_stocks(FOREST, environment(), mad.Parameters(land_use_share=u))[1] for u in (0, 0.25))
     assert used.growth == pytest.approx(0.75 * np.array(wild.growth))
-    assert (used.start, used.survival) == (wild.start, wild.survival)
+    assert (used.mean_growth, used.survival) == (wild.mean_growth, wild.survival)

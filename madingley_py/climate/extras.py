@@ -1,0 +1,13 @@
+"""Libraries that only an extra installs."""
+
+from importlib import import_module
+from typing import Any
+
+from ..errors import InputError
+
+
+def gis_library(name: str, purpose: str) -> Any:
+    try:
+        return import_module(name)
+    except ImportError:
+        raise InputError(f'{purpose} needs {name}. Install it with: pip install "madingley_py[gis]"') from None

@@ -41,9 +41,9 @@ def measure(site: str, cohorts: int) -> dict[str, Any]:
         start = time.perf_counter()
         ecosystem.run(years=TIMED_YEARS)
         times.append(1e3 * (time.perf_counter() - start) / (12 * TIMED_YEARS))
-    ecosystem._engine.start_stopwatch()
+    ecosystem._scratch.start_stopwatch()
     ecosystem.run(years=2)
-    phases = ecosystem._engine.seconds_by_phase()
+    phases = ecosystem._scratch.seconds_by_phase()
     return {
         "ms": statistics.median(times),
         "shares": {phase: seconds / sum(phases.values()) for phase, seconds in phases.items()},

@@ -1,221 +1,251 @@
 # What Python sees of the engine: arrays in, arrays out. Each module in paths/ is this file for one instruction set.
 # madingley_py checks users' input; the checks here only keep a caller's mistake from touching foreign memory.
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy
 
-cimport draws
-cimport vector
-from month cimport DONE, OUT_OF_MEMORY, PHASES, RECORDING, Outcome, Stopwatch, lap, live_month
-from outputs cimport Bins, FoodWeb, GroupTotals, Target, Totals, is_target, record_bins, record_totals
-from state cimport Cell, Cohort, Group, Model
-from workspace cimport Workspace, release, reserve_cohorts
+cimport world
+from month cimport DONE, OUT_OF_MEMORY, Outcome
+from outputs cimport Bins, GroupTotals, Ledger, Target, Totals, is_target
+from state cimport DIRECTIONS, Cell, Cohort, Group, Season
+from workspace cimport release, reserve_cohorts
+from world cimport Worker, World, begin_stage, work_through
 
-VECTOR_WIDTH = vector.WIDTH
-PHASE_NAMES = ("preparing", "grazing", "predation", "life cycle", "merging", "recording")
+include "bindings_maths.pxi"
+
+LIVE, RECORD, LEAVE, ARRIVE = world.LIVE, world.RECORD, world.LEAVE, world.ARRIVE
+PHASE_NAMES = ("preparing", "grazing", "predation", "life cycle", "merging", "recording", "dispersal")
 
 
-cdef require(bint condition, str problem):
-    if not condition:
-        raise ValueError(problem)
+cdef void* zeroed(size_t count, size_t size) except NULL:
+    cdef void* memory = calloc(count, size)
+    if memory == NULL:
+        raise MemoryError
+    return memory
+
+
+cdef void* start_of(array, Py_ssize_t cell, tuple shape) except? NULL:
+    """One cell's part of an array of doubles, which must have this shape; NULL if it is empty."""
+    require(array.shape[1:] == shape and array.flags.c_contiguous, "the log's arrays do not fit together")
+    cdef double[::1] part = array[cell].reshape(-1)
+    return &part[0] if part.shape[0] else NULL
+
+
+cdef raise_for(Outcome outcome):
+    if outcome != DONE:
+        raise MemoryError if outcome == OUT_OF_MEMORY else OverflowError
 
 
 cdef class Log:
-    """Where months are recorded: arrays that the caller owns, zeroed, and the row that comes next."""
+    """Where months are recorded: zeroed arrays with a first axis of cells, laid out as the struct Ledger says."""
 
-    cdef double[:, ::1] totals  # month, field of Totals
-    cdef double[:, :, ::1] by_group  # month, group, field of GroupTotals
-    cdef const int64_t[::1] sample_of  # by month: the sample that it adds to, or -1
-    cdef double[:, :, :, ::1] by_mass  # sample, group, bin of adult mass, field of GroupTotals
-    cdef double[:, :, :, ::1] flows  # sample or none, group, bin of body mass, prey class and then leaf
+    cdef object arrays
+    cdef const int64_t[::1] sample_of
     cdef const double[::1] mass_edges, size_edges
     cdef const uint8_t[::1] target_groups
     cdef Target target
-    cdef readonly Py_ssize_t row
+    cdef Ledger* ledgers
+    cdef Py_ssize_t cell_count
+    cdef readonly Py_ssize_t row  # the next
 
-    def __init__(self, *, totals, by_group, sample_of, by_mass, flows, mass_edges, size_edges, target_groups, limits):
-        self.totals, self.by_group, self.sample_of = totals, by_group, sample_of
-        self.by_mass, self.flows = by_mass, flows
-        self.mass_edges, self.size_edges, self.target_groups = mass_edges, size_edges, target_groups
-        months, groups, samples, sizes = len(sample_of), len(target_groups), len(by_mass), len(size_edges) + 1
-        require(
-            totals.shape == (months, sizeof(Totals) // 8)
-            and by_group.shape == (months, groups, sizeof(GroupTotals) // 8)
-            and by_mass.shape[1:] == (groups, len(mass_edges) + 1, sizeof(GroupTotals) // 8)
-            and flows.shape[1:] == (groups, sizes, groups * sizes + 1)
-            and len(flows) in (0, samples)
-            and sample_of.max(initial=-1) < samples,
-            "the log's arrays do not fit together",
-        )
+    def __cinit__(self, *, totals, by_group, by_mass, flows, sample_of, mass_edges, size_edges, target_groups, limits):
+        cdef Py_ssize_t i, months = len(sample_of), groups = len(target_groups), samples = by_mass.shape[1]
+        cdef Py_ssize_t masses = len(mass_edges) + 1, sizes = len(size_edges) + 1, fields = sizeof(GroupTotals) // 8
+        require(sample_of.max() < samples and flows.shape[1] in (0, samples), "a sample has no room")
+        self.arrays = totals, by_group, by_mass, flows
+        self.sample_of, self.target_groups = sample_of, target_groups
+        self.mass_edges, self.size_edges = mass_edges, size_edges
         self.target = Target(&self.target_groups[0], limits[0], limits[1], limits[2], limits[3])
+        self.cell_count = len(totals)
+        self.ledgers = <Ledger*>zeroed(self.cell_count, sizeof(Ledger))
+        for i in range(self.cell_count):
+            self.ledgers[i] = Ledger(
+                &self.target,
+                groups,
+                Bins(&self.mass_edges[0], masses),
+                Bins(&self.size_edges[0], sizes),
+                &self.sample_of[0],
+                <Totals*>start_of(totals, i, (months, sizeof(Totals) // 8)),
+                <GroupTotals*>start_of(by_group, i, (months, groups, fields)),
+                <GroupTotals*>start_of(by_mass, i, (samples, groups, masses, fields)),
+                <double*>start_of(flows, i, (flows.shape[1], groups, sizes, groups * sizes + 1)),
+            )
 
-    cdef FoodWeb food_web(self) noexcept nogil:
-        cdef FoodWeb web = FoodWeb(Bins(&self.size_edges[0], self.flows.shape[2]), self.flows.shape[3] - 1, NULL)
-        if self.flows.shape[0] > 0 and self.sample_of[self.row] >= 0:
-            web.flows = &self.flows[self.sample_of[self.row], 0, 0, 0]
-        return web
+    def __dealloc__(self):
+        free(self.ledgers)
 
-    cdef void record(self, const Cell* cell) noexcept nogil:
-        cdef Bins bins = Bins(&self.mass_edges[0], self.by_mass.shape[2])
-        cdef Py_ssize_t row = self.row, sample = self.sample_of[row]
-        record_totals(cell, &self.target, <Totals*>&self.totals[row, 0], <GroupTotals*>&self.by_group[row, 0, 0])
-        if sample >= 0:
-            record_bins(cell, &bins, <GroupTotals*>&self.by_mass[sample, 0, 0, 0])
-        self.row += 1
+
+cdef class Scratch:
+    """One thread's working memory."""
+
+    cdef Worker worker
+    cdef object engine_key  # Its arrays are sized for one engine's groups and bins.
+
+    def __dealloc__(self):
+        release(&self.worker.work)
+
+    def start_stopwatch(self):
+        self.worker.watch.running = True
+
+    def seconds_by_phase(self):
+        return dict(zip(PHASE_NAMES, self.worker.watch.seconds))
 
 
 cdef class Engine:
-    """One cell. Its caller must keep two threads from using it at once."""
+    """One cell or many. Only `work` may be called from several threads at once."""
 
-    cdef Model model
-    cdef Cell cell
-    cdef Workspace work
-    cdef Stopwatch watch
-    cdef object bit_generator  # owns the memory behind cell.random
+    cdef World world
+    cdef list streams
+    cdef object key
 
-    def __cinit__(self, *, dict parameters, list groups, list seasons, double area, bit_generator):
-        self.model.parameters = parameters
-        require(2 <= self.model.parameters.prey_bins < 128, "too many or too few prey bins")
-        require(len(groups) > 0 and len(seasons) == 12, "a cell needs groups, and twelve seasons")
-        self.model.groups = <Group*>calloc(len(groups), sizeof(Group))
-        if self.model.groups == NULL:
-            raise MemoryError
-        self.model.group_count = len(groups)
+    def __cinit__(self, *, dict parameters, list groups, list streams, list areas):
+        cdef Py_ssize_t i
+        self.world.model.parameters = parameters
+        require(2 <= self.world.model.parameters.prey_bins <= 50, "too many or too few prey bins")
+        require(len(groups) > 0 and len(areas) == len(streams) > 0, "there must be groups, and a stream for each cell")
+        self.world.model.groups = <Group*>zeroed(len(groups), sizeof(Group))
+        self.world.model.group_count = len(groups)
         for i in range(len(groups)):
-            self.model.groups[i] = groups[i]
-        for i in range(12):
-            self.cell.seasons[i] = seasons[i]
-        self.cell.area = area
-        self.bit_generator = bit_generator
-        self.cell.random = <draws.bitgen_t*>PyCapsule_GetPointer(bit_generator.capsule, "BitGenerator")
+            self.world.model.groups[i] = groups[i]
+        self.streams, self.key = list(streams), object()
+        self.world.cells = <Cell*>zeroed(len(areas), sizeof(Cell))
+        self.world.cell_count = len(areas)
+        for i in range(len(areas)):
+            self.world.cells[i].area = areas[i]
+            self.world.cells[i].random = (<Draws?>streams[i]).random
 
     def __dealloc__(self):
-        release(&self.work)
-        free(self.cell.cohorts)
-        free(self.model.groups)
+        cdef Py_ssize_t i
+        for i in range(self.world.cell_count):
+            free(self.world.cells[i].cohorts)
+            free(self.world.cells[i].emigrants)
+        free(self.world.cells)
+        free(self.world.model.groups)
 
-    def set_state(self, const Cohort[::1] cohorts, leaf, int64_t month, int64_t next_id):
+    cdef Cell* cell(self, Py_ssize_t index) except NULL:
+        require(0 <= index < self.world.cell_count, "no such cell")
+        return &self.world.cells[index]
+
+    def scratch(self):
+        cdef Scratch scratch = Scratch()
+        scratch.engine_key = self.key
+        return scratch
+
+    def place(self, Py_ssize_t index, double width, double height, neighbours):
+        """Give a cell its size in km, and the index of the cell in each direction, or -1."""
+        cdef Cell* cell = self.cell(index)
+        cdef Py_ssize_t direction
+        cell.width, cell.height = width, height
+        for direction in range(DIRECTIONS):
+            cell.neighbours[direction] = NULL if neighbours[direction] < 0 else self.cell(neighbours[direction])
+
+    def set_seasons(self, const double[::1] values):
+        """Twelve Seasons for each cell."""
+        cdef Py_ssize_t i, doubles = 12 * sizeof(Season) // 8
+        require(values.shape[0] == self.world.cell_count * doubles, "each cell needs twelve seasons")
+        for i in range(self.world.cell_count):
+            memcpy(self.world.cells[i].seasons, &values[i * doubles], 8 * doubles)
+
+    def set_clock(self, int64_t month, int64_t next_id):
+        cdef Py_ssize_t i
+        require(month >= 0, "the month is negative")
+        for i in range(self.world.cell_count):
+            self.world.cells[i].month, self.world.cells[i].next_id = month, next_id
+
+    def fill(self, Py_ssize_t index, const Cohort[::1] cohorts, leaf):
+        cdef Cell* cell = self.cell(index)
         cdef Py_ssize_t i, count = cohorts.shape[0]
         cdef double mass
-        require(month >= 0, "the month is negative")
         for i in range(count):
-            require(0 <= cohorts[i].group < self.model.group_count, "a cohort's group is not in the table")
+            require(0 <= cohorts[i].group < self.world.model.group_count, "a cohort's group is not in the table")
             for mass in cohorts[i].juvenile_mass, cohorts[i].adult_mass, cohorts[i].body_mass:
                 require(0 < mass < INFINITY, "a cohort's mass is not a positive number")
-        self.cell.leaf = leaf
-        if not reserve_cohorts(&self.cell, count):
+        cell.leaf = leaf
+        if not reserve_cohorts(cell, count):
             raise MemoryError
         for i in range(count):
-            self.cell.cohorts[i] = cohorts[i]
-        self.cell.count, self.cell.month, self.cell.next_id = count, month, next_id
+            cell.cohorts[i] = cohorts[i]
+        cell.count = count
 
-    def cohort_bytes(self):
-        return (<char*>self.cell.cohorts)[:self.cell.count * sizeof(Cohort)] if self.cell.count else b""
+    def cohort_bytes(self, Py_ssize_t index):
+        cdef Cell* cell = self.cell(index)
+        return (<char*>cell.cohorts)[:cell.count * sizeof(Cohort)] if cell.count else b""
 
-    @property
-    def leaf(self):
-        return tuple(self.cell.leaf)
+    def leaf(self, Py_ssize_t index):
+        return tuple(self.cell(index).leaf)
 
     @property
     def month(self):
-        return self.cell.month
+        return self.world.cells[0].month
 
     @property
     def next_id(self):
-        return self.cell.next_id
+        return self.world.cells[self.world.cell_count - 1].next_id
 
-    def advance(self, Log log not None, Py_ssize_t months, *, bint record_last=True, const Py_ssize_t[::1] order=None):
-        """Live and record some months. Leave the last unrecorded to harvest first, and then call `record`."""
+    def run(self, Log log not None, Scratch scratch not None, list stages, const Py_ssize_t[::1] order=None):
+        """Go through up to 24 stages on this thread alone. `order` fixes the turns of a lone cell's one month."""
         cdef const Py_ssize_t* turns = NULL
         cdef Outcome outcome = DONE
-        cdef FoodWeb web
-        cdef Py_ssize_t i
-        self.check(log, months)
-        if order is not None and self.cell.count:
-            require(months == 1 and sorted(order) == list(range(self.cell.count)), "not an order of the cohorts")
+        cdef Py_ssize_t i, rows = 0, count = len(stages)
+        cdef int planned[24]
+        require(count <= 24, "too many stages")
+        for i in range(count):
+            planned[i] = stages[i]
+            if planned[i] != world.ARRIVE:
+                self.check(log, scratch, rows + 1)
+            rows += planned[i] & world.RECORD != 0
+        self.check(log, scratch, rows)
+        if order is not None and order.shape[0]:
+            require(count == self.world.cell_count == 1, "an order is for one month of one cell")
+            require(sorted(order) == list(range(self.world.cells[0].count)), "not an order of the cohorts")
             turns = &order[0]
         with nogil:
-            lap(&self.watch, PHASES)
-            for i in range(months):
-                web = log.food_web()
-                outcome = live_month(&self.model, &self.cell, &self.work, turns, &web, &self.watch)
+            for i in range(count):
+                begin_stage(&self.world, planned[i])
+                outcome = work_through(&self.world, &scratch.worker, planned[i], log.ledgers, log.row, turns)
+                log.row += planned[i] & world.RECORD != 0
                 if outcome != DONE:
                     break
-                if record_last or i < months - 1:
-                    log.record(&self.cell)
-                lap(&self.watch, RECORDING)
-        if outcome != DONE:
-            raise MemoryError if outcome == OUT_OF_MEMORY else OverflowError
+        raise_for(outcome)
 
-    def record(self, Log log not None):
-        self.check(log, 1)
-        log.record(&self.cell)
+    def begin(self, int stage):
+        begin_stage(&self.world, stage)
 
-    def mark_targets(self, Log log not None, uint8_t[::1] marks):
-        """Set a mark for each cohort: whether it belongs to the log's target."""
+    def work(self, Log log not None, Scratch scratch not None, int stage):
+        """Share in a stage with other threads, between one call of `begin` and one of `end`."""
+        cdef Outcome outcome
+        self.check(log, scratch, stage != world.ARRIVE)
+        with nogil:
+            outcome = work_through(&self.world, &scratch.worker, stage, log.ledgers, log.row, NULL)
+        raise_for(outcome)
+
+    def end(self, Log log not None, int stage):
+        log.row += stage & world.RECORD != 0
+
+    def mark_targets(self, Py_ssize_t index, Log log not None, uint8_t[::1] marks):
+        """Set a mark for each cohort of a cell: whether it belongs to the log's target."""
+        cdef Cell* cell = self.cell(index)
         cdef Py_ssize_t i
-        self.check(log, 0)
-        require(marks.shape[0] == self.cell.count, "one mark is needed for each cohort")
-        for i in range(self.cell.count):
-            marks[i] = is_target(&log.target, &self.cell.cohorts[i])
+        self.check(log, None, 0)
+        require(marks.shape[0] == cell.count, "one mark is needed for each cohort")
+        for i in range(cell.count):
+            marks[i] = is_target(&log.target, &cell.cohorts[i])
 
-    def harvest(self, const Py_ssize_t[::1] indices, const double[::1] taken):
+    def harvest(self, Py_ssize_t index, const Py_ssize_t[::1] positions, const double[::1] taken):
+        cdef Cell* cell = self.cell(index)
         cdef Cohort* cohort
         cdef Py_ssize_t i
-        require(indices.shape[0] == taken.shape[0], "one number is needed for each cohort")
-        for i in range(indices.shape[0]):
-            require(0 <= indices[i] < self.cell.count, "no such cohort")
-            cohort = &self.cell.cohorts[indices[i]]
+        require(positions.shape[0] == taken.shape[0], "one number is needed for each cohort")
+        for i in range(positions.shape[0]):
+            require(0 <= positions[i] < cell.count, "no such cohort")
+            cohort = &cell.cohorts[positions[i]]
             cohort.abundance -= taken[i]
-            self.cell.budget.harvested += taken[i] * (cohort.body_mass + cohort.reproductive_mass)
+            cell.budget.harvested += taken[i] * (cohort.body_mass + cohort.reproductive_mass)
 
-    cdef check(self, Log log, Py_ssize_t months):
-        require(log.target.groups != NULL, "the log is not set up")
-        require(log.target_groups.shape[0] == self.model.group_count, "the log is for other groups")
-        require(months <= log.sample_of.shape[0] - log.row, "the log is full")
-
-    def uniform(self):
-        return draws.uniform(self.cell.random)
-
-    def normal(self, double mean, double sd):
-        return draws.normal(self.cell.random, mean, sd)
-
-    def start_stopwatch(self):
-        self.watch.running = True
-
-    def seconds_by_phase(self):
-        return dict(zip(PHASE_NAMES, self.watch.seconds))
-
-
-def exp(double x):
-    return vector.exp(x)
-
-
-def log(double x):
-    return vector.log(x)
-
-
-def apply(str function, const double[::1] values, double[::1] results):
-    """One of the vector functions over an array, whose length is a multiple of 8."""
-    cdef Py_ssize_t i = 0
-    cdef vector.vec x
-    cdef int which = ("exp", "log", "share_lost", "small_share_lost", "tiny_share_lost", "bounded_exp2").index(function)
-    require(values.shape[0] == results.shape[0] and values.shape[0] % vector.BLOCK == 0, "wrong length")
-    while i < values.shape[0]:
-        x = vector.load(&values[i])
-        if which == 0:
-            x = vector.vector_exp(x)
-        elif which == 1:
-            x = vector.vector_log(x)
-        elif which == 2:
-            x = vector.vector_share_lost(x)
-        elif which == 3:
-            x = vector.vector_series_share_lost(x, 7)
-        elif which == 4:
-            x = vector.vector_series_share_lost(x, 3)
-        else:
-            x = vector.vector_bounded_exp2(x, vector.splat(1))
-        vector.store(&results[i], x)
-        i += vector.WIDTH
+    cdef check(self, Log log, Scratch scratch, Py_ssize_t rows):
+        require(log.cell_count == self.world.cell_count, "the log is for other cells")
+        require(log.target_groups.shape[0] == self.world.model.group_count, "the log is for other groups")
+        require(rows <= log.sample_of.shape[0] - log.row, "the log is full")
+        require(scratch is None or scratch.engine_key is self.key, "the scratch memory is another engine's")

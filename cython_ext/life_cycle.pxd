@@ -64,7 +64,8 @@ cdef inline void grow(Cell* cell, Cohort* cohort, double gain, double loss) noex
 
 
 cdef inline bint ready_to_breed(const Parameters* p, const Cohort* cohort, const Season* season) noexcept nogil:
-    return season.breeding and (cohort.body_mass + cohort.reproductive_mass) / cohort.adult_mass > p.breeding_threshold
+    cdef double whole_mass = cohort.body_mass + cohort.reproductive_mass
+    return season.breeding != 0 and whole_mass / cohort.adult_mass > p.breeding_threshold
 
 
 cdef inline Cohort* breed(const Model* model, Cell* cell, Cohort* parent) noexcept nogil:

@@ -29,6 +29,7 @@ cdef enum Phase:
     LIFE_CYCLE
     MERGING
     RECORDING
+    DISPERSAL
     PHASES
 
 
@@ -60,8 +61,7 @@ cdef inline Outcome live_month(
     if not (reserve_cohorts(cell, 2 * turns) and reserve_workspace(work, model, 2 * turns)):
         return OUT_OF_MEMORY
     memset(&cell.budget, 0, sizeof(Budget))
-    for i in range(STOCKS):
-        cell.leaf[i] = (cell.leaf[i] + season.leaf_growth[i]) * season.leaf_survival[i]
+    grow_leaves(cell, season)
 
     if order == NULL:
         shuffled(cell.random, work.order, turns)
@@ -81,6 +81,17 @@ cdef inline Outcome live_month(
     cell.month += 1
     lap(watch, MERGING)
     return DONE if is_finite(cell) else OVERFLOWED
+
+
+cdef inline void grow_leaves(Cell* cell, const Season* season) noexcept nogil:
+    """People's take falls on the stocks by their shares of all leaf, and never exceeds a stock's growth."""
+    cdef double growth, all_leaf = cell.leaf[0] + cell.leaf[1]
+    cdef Py_ssize_t i
+    for i in range(STOCKS):
+        growth = season.leaf_growth[i]
+        if season.leaf_taken > 0 and cell.leaf[i] > 0 and growth > 0:
+            growth *= 1 - min(season.leaf_taken * (cell.leaf[i] / all_leaf) / (growth * season.leaf_survival[i]), 1.0)
+        cell.leaf[i] = (cell.leaf[i] + growth) * season.leaf_survival[i]
 
 
 cdef inline void build_ladder(const Model* model, const Cell* cell, Workspace* work) noexcept nogil:
@@ -123,7 +134,8 @@ cdef inline void take_turn(
     grow(cell, cohort, meal.gain, metabolic_loss(p, &model.groups[cohort.group], season, &work.rates, index))
     if ready_to_breed(p, cohort, season):
         young = breed(model, cell, cohort)
-        admit(&work.nursery, Newborn(log(young.body_mass), young.abundance, work.ladder.density_row[rung]))
+        if p.count_newborns_as_prey:
+            admit(&work.nursery, Newborn(log(young.body_mass), young.abundance, work.ladder.density_row[rung]))
     die(p, cell, cohort, work.rates.ageing[index])
     if cohort.body_mass != mass_before and cohort.body_mass > 0:
         move(&work.ladder, rung, cohort, log(cohort.body_mass))

@@ -40,6 +40,18 @@ cdef struct FoodWeb:  # sums of g eaten, by group and bin of body mass
     double* flows  # a row for each class of eater: the classes of prey, then leaves; NULL if not recorded
 
 
+cdef struct Ledger:  # where one cell's months are recorded; all start as zeros
+    const Target* target
+    Py_ssize_t group_count
+    Bins mass_bins
+    Bins size_bins
+    const int64_t* sample_of  # by month: the sample of bins and flows that it adds to, or -1
+    Totals* totals  # by month
+    GroupTotals* by_group  # by month and group
+    GroupTotals* by_mass  # by sample, group and bin of adult mass
+    double* flows  # by sample, then as in FoodWeb; NULL unless asked for
+
+
 cdef inline bint is_target(const Target* target, const Cohort* cohort) noexcept nogil:
     return (
         target.groups[cohort.group]
@@ -59,6 +71,20 @@ cdef inline void add_cohort(GroupTotals* totals, const Cohort* cohort) noexcept 
     totals.abundance += cohort.abundance
     totals.biomass += biomass
     totals.level_biomass += biomass * cohort.trophic_level
+
+
+cdef inline void record_month(const Ledger* ledger, Py_ssize_t row, const Cell* cell) noexcept nogil:
+    cdef Py_ssize_t sample = ledger.sample_of[row]
+    record_totals(cell, ledger.target, &ledger.totals[row], &ledger.by_group[row * ledger.group_count])
+    if sample >= 0:
+        record_bins(cell, &ledger.mass_bins, &ledger.by_mass[sample * ledger.group_count * ledger.mass_bins.count])
+
+
+cdef inline FoodWeb food_web_of(const Ledger* ledger, Py_ssize_t row) noexcept nogil:
+    cdef FoodWeb web = FoodWeb(ledger.size_bins, ledger.group_count * ledger.size_bins.count, NULL)
+    if ledger.flows != NULL and ledger.sample_of[row] >= 0:
+        web.flows = ledger.flows + ledger.sample_of[row] * web.classes * (web.classes + 1)
+    return web
 
 
 cdef inline void record_totals(

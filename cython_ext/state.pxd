@@ -7,6 +7,8 @@ from draws cimport bitgen_t
 
 cdef enum:
     STOCKS = 2  # deciduous leaves, then evergreen
+    DIRECTIONS = 9  # 3 × (0 south, 1, 2 north) + (0 west, 1, 2 east)
+    STAY = 4
     IMMATURE = -1  # the maturity month of a cohort that has not reached adult mass
 
 
@@ -38,13 +40,14 @@ cdef struct Group:
     double newborn_trophic_level
 
 
-cdef struct Season:  # one calendar month at one site
+cdef struct Season:  # one calendar month at one site; laid out as SEASON in madingley_py/ecosystem/habitat.py
     double leaf_growth[STOCKS]  # g added to each stock
     double leaf_survival[STOCKS]  # share of each stock that then remains
+    double leaf_taken  # g that people want of both stocks' growth, by a HANPP map
     double thermal_share  # share of the day within ectotherms' thermal limits
     double ectotherm_warmth  # Boltzmann factor at the air's temperature
     double endotherm_warmth  # Boltzmann factor at body temperature
-    bint breeding
+    double breeding  # 1 or 0
 
 
 cdef struct Parameters:  # units and sources are with the same names in madingley_py/ecosystem/parameters.py
@@ -62,6 +65,7 @@ cdef struct Parameters:  # units and sources are with the same names in madingle
     double prey_preference_width
     double prey_bin_width_share
     Py_ssize_t prey_bins
+    bint count_newborns_as_prey
     double endotherm_metabolic_rate
     double endotherm_metabolic_exponent
     double ectotherm_field_rate
@@ -79,6 +83,10 @@ cdef struct Parameters:  # units and sources are with the same names in madingle
     double starvation_inflection
     double starvation_scale
     double starvation_margin
+    double dispersal_distance
+    double dispersal_exponent
+    double dispersal_starvation_share
+    double dispersal_density
 
 
 cdef struct Model:  # what all cells of a simulation share
@@ -96,6 +104,11 @@ cdef struct Budget:  # one month's flows of animal mass, g per cell
     double created_by_merging
 
 
+cdef struct Emigrant:
+    Cohort cohort
+    Py_ssize_t direction
+
+
 cdef struct Cell:
     Cohort* cohorts  # in order of id
     Py_ssize_t count
@@ -108,3 +121,9 @@ cdef struct Cell:
     bitgen_t* random
     Budget budget  # of the latest month
     double merge_reach  # where the search for pairs starts; it changes the speed, never the result
+    double width  # km from west to east
+    double height  # km from south to north
+    Cell* neighbours[DIRECTIONS]  # NULL for sea and for what is off the grid
+    Emigrant* emigrants  # the cohorts that left in the latest month
+    Py_ssize_t emigrant_count
+    Py_ssize_t emigrant_capacity

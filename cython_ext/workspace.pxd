@@ -53,6 +53,7 @@ cdef struct Workspace:
     Entry* spare_entries
     Line line
     Py_ssize_t* next_twin
+    double* dispersal_distance
     void* blocks[MOST_COLUMNS]  # what to free
     Py_ssize_t block_count
     bint out_of_memory
@@ -112,6 +113,7 @@ cdef inline bint reserve_workspace(Workspace* work, const Model* model, Py_ssize
     work.line.cohort = <Py_ssize_t*>column(work, cohorts, 8)
     work.line.group_ends = <Py_ssize_t*>column(work, model.group_count + 1, 8)
     work.next_twin = <Py_ssize_t*>column(work, cohorts, 8)
+    work.dispersal_distance = <double*>column(work, cohorts, 8)
     if work.out_of_memory:
         release(work)
         return False

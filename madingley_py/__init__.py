@@ -11,22 +11,27 @@ from .errors import InputError
 
 if TYPE_CHECKING:
     from .campaign import open_results, remake
-    from .climate import Site, site, site_names
-    from .ecosystem import Ecosystem, Group, Parameters
-    from .harvest import BUSHMEAT, Proportional, Quarry, Quota, Target
+    from .climate import Change, Region, Site, YearlyClimate, site, site_names
+    from .ecosystem import Ecosystem, Group, Landscape, Parameters
+    from .harvest import BUSHMEAT, Access, Proportional, Quarry, Quota, Target
 
 __version__ = "0.1.0"
 __all__ = [
     "BUSHMEAT",
+    "Access",
+    "Change",
     "Ecosystem",
     "Group",
     "InputError",
+    "Landscape",
     "Parameters",
     "Proportional",
     "Quarry",
     "Quota",
+    "Region",
     "Site",
     "Target",
+    "YearlyClimate",
     "open_results",
     "remake",
     "site",
@@ -34,12 +39,13 @@ __all__ = [
 ]
 
 _NAMES_BY_PACKAGE = {
-    "climate": ("Site", "site", "site_names"),
-    "ecosystem": ("Ecosystem", "Group", "Parameters"),
-    "harvest": ("BUSHMEAT", "Proportional", "Quarry", "Quota", "Target"),
+    "climate": ("Change", "Region", "Site", "YearlyClimate", "site", "site_names"),
+    "ecosystem": ("Ecosystem", "Group", "Landscape", "Parameters"),
+    "harvest": ("BUSHMEAT", "Access", "Proportional", "Quarry", "Quota", "Target"),
     "campaign": ("open_results", "remake"),
     "analysis": (),
     "report": (),
+    "madingleyr": (),
 }
 
 _isa.active()  # A MADINGLEY_ISA that cannot be met fails here, before any work.
@@ -54,4 +60,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__", "analysis", "report"]
+    return [*__all__, "__version__", "analysis", "madingleyr", "report"]

@@ -87,7 +87,8 @@ class Twin:
                 z = log(other.body_mass) - log(predator.body_mass) - predator.log_prey_ratio
                 prey_bin = floor(z / (p.prey_bin_width_share * p.prey_preference_width) + p.prey_bins / 2)
                 if 1 <= prey_bin < p.prey_bins:
-                    density[other.group, prey_bin] += other.abundance / self.hectares
+                    if p.count_newborns_as_prey or other.id < self.first_newborn:
+                        density[other.group, prey_bin] += other.abundance / self.hectares
                     sighted.append((other, exp(-((z / p.prey_preference_width) ** 2)), prey_bin))
         return [
             (prey, p.predation_rate * predator.body_mass * preference * density[prey.group, prey_bin] / self.hectares)

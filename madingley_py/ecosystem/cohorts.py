@@ -44,18 +44,26 @@ def to_frame(cohorts: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame({name: cohorts[name] for name in COLUMNS}, copy=True)
 
 
-def from_table(table: pd.DataFrame | Mapping[str, Any], *, groups: int, month: int) -> np.ndarray:
-    """Check a table of cohorts, and return it as an array of COHORT in order of id."""
+def from_table(
+    table: pd.DataFrame | Mapping[str, Any], *, groups: int, month: int, cells: int | None = None
+) -> list[np.ndarray]:
+    """Check a table of cohorts, and return each cell's as an array of COHORT in order of id.
+
+    With a number of `cells`, the table also has a column `cell`.
+    """
     if not isinstance(table, pd.DataFrame | Mapping):
         raise InputError(f"cohorts must be a DataFrame like Ecosystem.cohorts, not a {type(table).__name__}.")
-    checks.known_keys("column of a table of cohorts", table.keys(), COLUMNS)
-    if missing := [name for name in COLUMNS if name not in table]:
+    wanted = COLUMNS if cells is None else COLUMNS | {"cell": Column("i8", "1", "", 0, cells - 1)}
+    checks.known_keys("column of a table of cohorts", table.keys(), wanted)
+    if missing := [name for name in wanted if name not in table]:
         raise InputError(f"The cohorts lack the column{'s' * (len(missing) > 1)} {', '.join(missing)}.")
-    columns = {name: _checked_column(name, table[name]) for name in COLUMNS}
+    columns = {name: _checked_column(name, column, table[name]) for name, column in wanted.items()}
     if len({len(values) for values in columns.values()}) > 1:
         raise InputError("The cohorts' columns differ in length.")
-    if len(columns["id"]) > 2 * MOST_COHORTS:
-        raise InputError(f"There are {len(columns['id'])} cohorts, but a cell can start with {2 * MOST_COHORTS}.")
+    cell = columns.get("cell", np.zeros(len(columns["id"]))).astype(int)
+    counts = np.bincount(cell, minlength=cells or 1)
+    if counts.max() > 2 * MOST_COHORTS:
+        raise InputError(f"There are {counts.max()} cohorts, but a cell can start with {2 * MOST_COHORTS}.")
 
     birth, maturity, stored = columns["birth_month"], columns["maturity_month"], columns["reproductive_mass"]
     for name, wrong, rule in [
@@ -68,18 +76,22 @@ def from_table(table: pd.DataFrame | Mapping[str, Any], *, groups: int, month: i
         ("maturity_month", (maturity != IMMATURE) & (maturity < birth), "that is before its birth_month"),
     ]:
         _refuse(name, columns[name], wrong, rule)
-    return from_columns(columns | {"reproductive_mass": np.maximum(stored, 0)})
+    cohorts = from_columns(columns | {"reproductive_mass": np.maximum(stored, 0)})
+    return by_cell(cohorts[np.lexsort((cohorts["id"], cell))], counts)
+
+
+def by_cell(cohorts: np.ndarray, counts: np.ndarray) -> list[np.ndarray]:
+    return np.split(cohorts, np.cumsum(counts)[:-1])
 
 
 def from_columns(columns: Mapping[str, np.ndarray]) -> np.ndarray:
     cohorts = np.empty(len(columns["id"]), COHORT)
     for name in COLUMNS:
         cohorts[name] = columns[name]
-    return cohorts[np.argsort(cohorts["id"])]
+    return cohorts
 
 
-def _checked_column(name: str, given: Any) -> np.ndarray:
-    column = COLUMNS[name]
+def _checked_column(name: str, column: Column, given: Any) -> np.ndarray:
     if np.ndim(given) != 1:
         raise InputError(f"The cohorts need exactly one column {name}, with a number for each cohort.")
     values = np.asarray(given)

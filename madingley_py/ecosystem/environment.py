@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..climate import Site
 from ..climate.area import degree_square_km2
@@ -19,23 +20,27 @@ class Environment:
     seasonality: tuple[float, ...]  # each month's share of the year's production
     breeding: tuple[bool, ...]
     frost_fraction: float  # of the year
-    fire_fraction: float  # of the year
-    evapotranspiration_mm: float  # a year
     thermal_share: tuple[float, ...]  # of each month's days within ectotherms' limits
+
+
+class Soil(NamedTuple):
+    evapotranspiration_mm: float  # a year
+    fire_fraction: float  # of the year
+
+
+def area_of(site: Site) -> float:
+    return site.area_km2 or degree_square_km2(site.latitude)
 
 
 def derive_environment(site: Site, p: Parameters) -> Environment:
     mean_temperature = math.fsum(site.temperature) / 12
     seasonality = _seasonality(site.npp)
-    evapotranspiration, fire_fraction = _soil_water(site, p)
     return Environment(
-        area_km2=site.area_km2 or degree_square_km2(site.latitude),
+        area_km2=area_of(site),
         mean_temperature=mean_temperature,
         seasonality=seasonality,
         breeding=tuple(share > p.breeding_season_share * max(seasonality) for share in seasonality),
         frost_fraction=_frost_fraction(site.frost_days, p.frost_month_days),
-        fire_fraction=fire_fraction,
-        evapotranspiration_mm=evapotranspiration,
         thermal_share=_thermal_share(site, mean_temperature, p),
     )
 
@@ -75,8 +80,8 @@ def _daily(monthly: Sequence[float]) -> list[float]:
     ]
 
 
-def _soil_water(site: Site, p: Parameters) -> tuple[float, float]:
-    """A settled year's evapotranspiration in mm, and its fire fraction."""
+def derive_soil(site: Site, p: Parameters) -> Soil:
+    """A settled year of soil water. It is slow to find, and decides only how much leaf there is at the start."""
     demands = _daily([_potential_evapotranspiration(value, p) / SOIL_STEPS for value in site.temperature])
     rains = _daily([value / SOIL_STEPS for value in site.precipitation])
     capacity = water = site.water_capacity
@@ -91,7 +96,7 @@ def _soil_water(site: Site, p: Parameters) -> tuple[float, float]:
         for share, temperature in zip(dryness, _daily(site.temperature), strict=True)
         if temperature > 0 and share < 1
     ]
-    return math.fsum(losses), math.fsum(fire_risks) / len(demands)
+    return Soil(math.fsum(losses), math.fsum(fire_risks) / len(demands))
 
 
 def _thermal_share(site: Site, mean: float, p: Parameters) -> tuple[float, ...]:

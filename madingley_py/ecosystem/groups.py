@@ -7,6 +7,7 @@ from ..errors import InputError
 
 THERMOREGULATIONS = ("endotherm", "ectotherm")
 DIETS = ("herbivore", "omnivore", "carnivore")
+NEWBORN_TROPHIC_LEVELS = {"herbivore": 2.0, "omnivore": 2.5, "carnivore": 3.0}
 REPRODUCTIONS = ("iteroparous", "semelparous")
 
 

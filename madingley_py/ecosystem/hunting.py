@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import checks
+from ..climate import Site
 from ..errors import InputError
 from .cohorts import to_frame
 from .target import Target
@@ -21,13 +22,15 @@ class Quarry:
         abundance: Each cohort's animals in the whole cell.
         body_mass: Each cohort's current body mass, g.
         area_km2: The area of the cell.
+        site: The cell's site, with its latitude and longitude. In a landscape, the policy is asked cell by cell.
         month: The month of the simulation, as in a run's Dataset; 1 is the first January.
     """
 
-    def __init__(self, cohorts: np.ndarray, area_km2: float, month: int) -> None:
+    def __init__(self, cohorts: np.ndarray, site: Site, area_km2: float, month: int) -> None:
         self._cohorts = cohorts
         self.abundance: np.ndarray = cohorts["abundance"].copy()
         self.body_mass: np.ndarray = cohorts["body_mass"].copy()
+        self.site = site
         self.area_km2 = area_km2
         self.month = month
 
@@ -75,9 +78,9 @@ def check_policy(policy: Policy) -> None:
     checks.instance("A policy's target", policy.target, Target, "BUSHMEAT")
 
 
-def ask_policy(policy: Policy, cohorts: np.ndarray, area_km2: float, month: int) -> np.ndarray:
+def ask_policy(policy: Policy, cohorts: np.ndarray, site: Site, area_km2: float, month: int) -> np.ndarray:
     """The animals that the policy takes from each of the target cohorts."""
-    answer = policy.take(Quarry(cohorts, area_km2, month))
+    answer = policy.take(Quarry(cohorts, site, area_km2, month))
     who = f"In month {month}, {type(policy).__name__}.take"
     if isinstance(answer, pd.Series) and not answer.index.equals(pd.RangeIndex(len(answer))):
         raise InputError(f"{who} returned a Series whose rows are not in the order of quarry.cohorts.")

@@ -59,6 +59,7 @@ class Parameters(checks.Record):
 
     # Vegetation
     land_use_share: float = _number(0.0, "1", _SHARE, "share of leaf growth that people take")
+    hanpp_leaf_mass: float = _number(4.0, "g (g C)-1", _RATE, "wet leaf that people take for carbon on a HANPP map")
     max_npp: float = _number(0.961644704, _NPP, (0, 50), "upper limit of net primary production")
     npp_temperature_slope: float = _number(0.100597089, "°C-1", _SIGNED, "logit of the temperature limit: slope")
     npp_temperature_intercept: float = _number(-0.237468183, "1", _SIGNED, "logit of the temperature limit: intercept")

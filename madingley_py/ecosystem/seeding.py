@@ -4,10 +4,10 @@ from typing import Protocol
 
 import numpy as np
 
-from ..maths import exp, log
+from ..climate import Site
+from ..maths import clip, exp, log
 from .cohorts import COHORT, IMMATURE
-from .groups import Group
-from .habitat import NEWBORN_TROPHIC_LEVELS
+from .groups import DIETS, NEWBORN_TROPHIC_LEVELS, Group
 from .parameters import Parameters
 
 
@@ -16,15 +16,16 @@ class Draws(Protocol):
     def normal(self, mean: float, sd: float) -> float: ...
 
 
-def seed_cohorts(p: Parameters, area_km2: float, draws: Draws) -> np.ndarray:
+def seed_cohorts(site: Site, area_km2: float, p: Parameters, draws: Draws) -> np.ndarray:
     """Equally many newborn cohorts for each group, with adult masses spread evenly on a log scale."""
     per_group = -(-p.max_cohorts // len(p.groups))
     cohorts = np.zeros(per_group * len(p.groups), COHORT)
     cohorts["id"] = np.arange(len(cohorts))
     cohorts["group"] = cohorts["id"] // per_group
-    adult, ratio, juvenile = np.array([_draw_traits(p, p.groups[group], draws) for group in cohorts["group"]]).T
+    traits = [_draw_traits(site, p, group, draws) for group in p.groups for _ in range(per_group)]
+    adult, ratio, juvenile = np.array(traits).T
     decline_per_log_mass = log(p.seed_biomass_decline) / log(10)
-    decline = np.array([exp(decline_per_log_mass * log(mass)) for mass in juvenile])
+    decline = np.array([exp(decline_per_log_mass * log(mass)) for mass in juvenile.tolist()])
 
     cohorts["adult_mass"] = adult
     cohorts["log_prey_ratio"] = ratio
@@ -35,12 +36,17 @@ def seed_cohorts(p: Parameters, area_km2: float, draws: Draws) -> np.ndarray:
     return cohorts
 
 
-def _draw_traits(p: Parameters, group: Group, draws: Draws) -> tuple[float, float, float]:
+def _draw_traits(site: Site, p: Parameters, group: Group, draws: Draws) -> tuple[float, float, float]:
     """Adult mass, log prey ratio and juvenile mass."""
     lightest, heaviest = log(p.seed_adult_mass_factor * group.min_mass), log(group.max_mass)
+    endotherm = group.thermoregulation == "endotherm"
+    if endotherm and p.cap_seed_masses and site.max_seed_masses:
+        heaviest = clip(log(site.max_seed_masses[DIETS.index(group.diet)]), lightest, heaviest)
     log_adult = lightest + draws.uniform() * (heaviest - lightest)
     adult = exp(log_adult)
-    log_prey_ratio = log(max(p.min_prey_ratio, draws.normal(p.seed_prey_ratio, p.seed_prey_ratio_sd)))
+    large_carnivore = endotherm and group.diet == "carnivore" and adult >= p.large_carnivore_mass
+    mean_ratio = p.large_carnivore_prey_ratio if large_carnivore and p.large_carnivore_prey_ratio else p.seed_prey_ratio
+    log_prey_ratio = log(max(p.min_prey_ratio, draws.normal(mean_ratio, p.seed_prey_ratio_sd)))
     juvenile = 0.0
     while juvenile < group.min_mass:  # Parameters refuses groups for which this is hopeless.
         growth = draws.normal(p.seed_growth_intercept + p.seed_growth_slope * log_adult, p.seed_growth_sd)

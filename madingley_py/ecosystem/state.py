@@ -1,12 +1,12 @@
 """Everything that an ecosystem's future depends on."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..climate import Site
+from ..climate import Region, Site
 from .parameters import Parameters
 
 # Rises whenever a release changes any bit of a run, so that campaigns can refuse to mix old and new runs.
@@ -15,11 +15,13 @@ MODEL_REVISION = 1
 
 @dataclass(frozen=True)
 class State:
-    site: Site
+    place: Site | Region
     parameters: Parameters
     seed: int
+    dispersal: bool
     month: int
     next_id: int
-    leaf: tuple[float, float]
-    cohorts: np.ndarray  # of COHORT, in order of id
-    random_state: Mapping[str, Any]  # of a PCG64
+    # One of each for every cell:
+    leaf: Sequence[Sequence[float]]
+    cohorts: Sequence[np.ndarray]  # of COHORT, in order of id
+    random_states: Sequence[Mapping[str, Any]]  # of a PCG64

@@ -41,7 +41,25 @@ VARIABLES = {
     "leaf_flow": Variable(_EATER, "kg km-2 yr-1", "leaves eaten"),
 }
 
+# A landscape's cells, year by year. Sea is NaN.
+_MAP = ("lat", "lon")
+MAPS = {
+    "biomass_map": Variable(("map_year", "group", *_MAP), "kg km-2", "yearly mean biomass of animals"),
+    "density_map": Variable(("map_year", "group", *_MAP), "km-2", "yearly mean number of animals"),
+    "leaf_biomass_map": Variable(("map_year", *_MAP), "kg km-2", "yearly mean wet mass of leaves"),
+    "target_density_map": Variable(("map_year", *_MAP), "km-2", "yearly mean number of target animals"),
+    "lowest_target_density_map": Variable(("map_year", *_MAP), "km-2", "fewest target animals since the last map"),
+    "initial_target_density_map": Variable(_MAP, "km-2", "number of target animals before the first month"),
+    "yield_mass_map": Variable(("map_year", *_MAP), "kg km-2 yr-1", "mean body mass taken since the last map"),
+    "yield_count_map": Variable(("map_year", *_MAP), "km-2 yr-1", "mean number taken since the last map"),
+    "access_map": Variable(_MAP, "1", "share of the policy's take that hunters get"),
+    "cell_area": Variable(_MAP, "km2", "area of the cell"),
+}
+
 COORDINATES = {
+    "map_year": Variable(("map_year",), "year", "year of the simulation in which maps are recorded"),
+    "lat": Variable(("lat",), "degrees_north", "latitude of the cell's centre"),
+    "lon": Variable(("lon",), "degrees_east", "longitude of the cell's centre"),
     "month": Variable(_MONTH, "month", "month of the simulation; 1 is the first January"),
     "year": Variable(("year",), "year", "year of the simulation, from 1"),
     "bin_year": Variable(("bin_year",), "year", "year of the simulation in which mass bins are recorded"),

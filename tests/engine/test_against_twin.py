@@ -21,6 +21,7 @@ UNUSUAL = {
     "breeding_threshold": 1.2,
     "conserve_mass_in_merges": True,
     "land_use_share": 0.3,
+    "count_newborns_as_prey": False,
 }
 
 

@@ -8,7 +8,7 @@ import pytest
 from builders import REFERENCE, needs_reference
 
 import madingley_py as mad
-from madingley_py.ecosystem.environment import derive_environment
+from madingley_py.ecosystem.environment import derive_environment, derive_soil
 
 pytestmark = needs_reference
 
@@ -27,8 +27,9 @@ def test_derived_climate_and_vegetation(described):
     for name, entry in described.items():
         site, expected = mad.Site(name=name, **entry["inputs"]), entry["expected"]
         environment = derive_environment(site, mad.Parameters())
+        derived = vars(environment) | derive_soil(site, mad.Parameters())._asdict()
         for key in "area_km2", "seasonality", "breeding", "frost_fraction", "fire_fraction", "evapotranspiration_mm":
-            np.testing.assert_allclose(getattr(environment, key), expected[key], rtol=1e-10, err_msg=f"{name} {key}")
+            np.testing.assert_allclose(derived[key], expected[key], rtol=1e-10, err_msg=f"{name} {key}")
         np.testing.assert_allclose(np.array(environment.thermal_share) / 2, expected["ectotherm_activity"], atol=1e-12)
         bare = mad.Ecosystem(site, seed=0, parameters=mad.Parameters(seed_biomass=0, max_cohorts=9))
         np.testing.assert_allclose(bare.leaf, expected["leaf_seeded"], rtol=1e-10)

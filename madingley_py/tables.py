@@ -27,8 +27,13 @@ Recogniser = Callable[[str], str | None]
 _HEADER_WITHIN = 60  # rows from the top
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nd", "n.d.", "-", "--", "–", "—", "?", "."}
 _STARTS_A_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_WITH_POINT = re.compile(r"[+-]?((\d+|[1-9]\d{0,2}([, ']\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
-_WITH_COMMA = re.compile(r"[+-]?((\d+|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?|,\d+)([eE][+-]?\d+)?")
+_WITH_POINT = re.compile(
+    r"[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|([1-9]\d{0,2}([, ']\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?)"
+)
+_WITH_COMMA = re.compile(r"[+-]?((\d+,?\d*|,\d+)([eE][+-]?\d+)?|[1-9]\d{0,2}([. ']\d{3})+(,\d*)?)")
+# Full-width letters become plain ones, and marks without width go.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys([0xFEFF, 0x200B])
+_END = "\x1a"  # follows the last line, and lands in a cell if a quote is left open
 
 
 class NoHeaderError(InputError):
@@ -81,7 +86,7 @@ class Table:
             raise InputError(f"{self.where(row, key)}: {cell!r} is not a number.")
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
-        marks = self._decimal_marks
+        marks = self._decimal_marks[key]
         if marks == {"."} or (not marks and "." in cell and self.separator != ";"):
             return readings["."]
         if marks == {","} and "," in cell:
@@ -93,11 +98,13 @@ class Table:
         )
 
     @cached_property
-    def _decimal_marks(self) -> set[str]:
-        """The marks that are beyond doubt decimal in some cell."""
-        cells = (cells[column] for _, cells in self.rows for column in self.columns.values())
-        readings = (_readings(cell) for cell in cells if isinstance(cell, str))
-        return {mark for reading in readings if len(reading) == 1 for mark in reading}
+    def _decimal_marks(self) -> dict[str, set[str]]:
+        """For each column, the marks that are beyond doubt decimal in it, or else anywhere in the table."""
+        marks = {}
+        for key, column in self.columns.items():
+            readings = (_readings(cell) for _, cells in self.rows if isinstance(cell := cells[column], str))
+            marks[key] = {mark for reading in readings if len(reading) == 1 for mark in reading}
+        return {key: own or set().union(*marks.values()) for key, own in marks.items()}
 
 
 def _readings(cell: str) -> dict[str, float]:
@@ -161,7 +168,9 @@ def _columns(name: str, header: list[str], recognise: Recogniser) -> dict[str, i
 def _body(table: Table, rows: list[Row], width: int) -> list[Row]:
     """The rows of data, all of one width, without comments, repeats of the header, or notes at the foot."""
     known = len(table.header)
-    rows = [row for row in rows if not str(row[1][0]).startswith("# ") and row[1][:known] != table.header]
+    if rows and str(rows[-1][1][-1]).endswith(_END):
+        raise InputError(f"{table.name}: a quote is left open after row {rows[-2][0] if rows[1:] else 1}.")
+    rows = [row for row in rows if not str(row[1][0]).startswith(("# ", "```")) and row[1][:known] != table.header]
     while rows and known > 1 and _is_note(rows[-1][1]):
         rows.pop()
     if not rows:
@@ -197,18 +206,18 @@ def _splittings(name: str, text: str) -> Iterator[tuple[str, Iterator[Row]]]:
 
 
 def _split(name: str, text: str, separator: str) -> Iterator[Row]:
-    lines = (line.strip().replace("\t", " ") if separator == " " else line for line in text.split("\n"))
+    lines = (line.strip().replace("\t", " ") if separator == " " else line for line in [*text.split("\n"), _END])
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
-            if any(tidy := [_tidy(cell) for cell in cells]):
+            if cells != [_END] and any(tidy := [_tidy(cell) for cell in cells]):
                 yield reader.line_num, list(tidy)
     except csv.Error as error:
         raise InputError(f"{name}, row {reader.line_num} cannot be read: {error}. Is a quote left open?") from None
 
 
 def _tidy(text: str) -> str:
-    return " ".join(text.replace("\ufeff", "").replace("\u200b", "").split())
+    return " ".join((text if text.isascii() else text.translate(_PLAIN)).split())
 
 
 def _sheets(name: str, data: bytes) -> Iterator[tuple[str, Iterator[Row]]]:

@@ -59,6 +59,7 @@ def test_the_sheet_with_the_table_is_found(tmp_path):
         ("species,mass\nrat,1e999\n", "is not a number"),
         ("species,mass\nrat,n/a\n", "a number is missing"),
         ("species,mass,Mass\nrat,1,2\n", "both mass"),
+        ('species,mass,note\nrat,1,\nhog,2,"big\ncat,3,\n', "quote is left open after row 2"),
         ("species,mass\n", "no rows"),
         ("", "no row of headings such as mass"),
         (b"PK\x03\x04 cut short", "cannot be read as an Excel workbook"),

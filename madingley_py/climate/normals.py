@@ -113,7 +113,7 @@ class Climate:
             sites[row, column] = Site(
                 name=name,
                 latitude=window.latitudes[row],
-                longitude=window.longitudes[column] if isinstance(window.target, Point) else 0,
+                longitude=window.longitudes[column],
                 sources=shared.setdefault(sources, sources),
                 **inputs,
             )

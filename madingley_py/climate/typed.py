@@ -29,7 +29,7 @@ def climate_fields(path: Path) -> list[Field]:
     _refuse_misspellings(table)
     units = {key: _parse(table.heading(key))[1] for key in table.columns if key not in ("month", "year")}
     first = {key: table.texts(key)[0].strip("()[]") for key in units}
-    if any(first.values()) and not any(re.match(r"[-−–+']?[.,]?\d", cell) for cell in first.values()):  # units
+    if first and not any(re.match(r"[-−–+']?[.,]?\d", cell) for cell in first.values()):  # a row of units
         units = {key: first[key] or unit for key, unit in units.items()}
         table.keep([row > 0 for row in range(len(table.rows))])
     if "month" in table.columns:

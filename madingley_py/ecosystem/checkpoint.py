@@ -8,6 +8,7 @@ import hashlib
 import io
 import json
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,10 +33,10 @@ Extra = Mapping[str, tuple[tuple[str, ...], np.ndarray]]  # name: dimensions, va
 # The checksum is the SHA-256 of the file with this stand-in in its place.
 _BLANK_CHECKSUM = b"0" * 64
 _CHECKSUM_PREFIX = b"sha256:"
-_JSON_ATTRIBUTES = ("site", "region", "dispersal", "parameters", "seed", "month", "next_id", "random_state")
+_JSON_ATTRIBUTES = ("site", "region", "dispersal", "seed", "month", "next_id", "random_state")
 
 
-def dumps(simulation: "Simulation", extra: Extra | None = None) -> bytes:
+def dumps(simulation: "Simulation | State", extra: Extra | None = None) -> bytes:
     """A checkpoint's bytes. `extra` arrays ride along, for whoever must save more in the same atomic write."""
     from scipy.io import netcdf_file
 
@@ -47,7 +48,7 @@ def dumps(simulation: "Simulation", extra: Extra | None = None) -> bytes:
         file.madingley_py_version = __version__
         file.model_revision = np.int32(MODEL_REVISION)
         file.code_path = isa.active()
-        _put_state(file, simulation._state())
+        _put_state(file, simulation if isinstance(simulation, State) else simulation._state())
         for name, (dimensions, values) in (extra or {}).items():
             _put(file, name, dimensions, values)
         file.empty_arrays = json.dumps(
@@ -96,6 +97,13 @@ def loads(data: bytes, name: str = "The checkpoint") -> "tuple[Ecosystem | Lands
     return restored, arrays | empty
 
 
+def peek(data: bytes, name: str) -> tuple[int, dict[str, np.ndarray]]:
+    """The month and the extra arrays of an intact checkpoint, without the cost of restoring it."""
+    attributes, arrays = _verified_contents(data, name)
+    own = {*COLUMNS, "leaf_mass", "cohort_count"}
+    return json.loads(attributes["month"]), {key: values for key, values in arrays.items() if key not in own}
+
+
 def _take_state(attributes: dict[str, Any], arrays: dict[str, np.ndarray]) -> State:
     """Remove the state's arrays from `arrays`."""
     stored = {key: json.loads(attributes[key]) for key in _JSON_ATTRIBUTES if key in attributes}
@@ -103,7 +111,7 @@ def _take_state(attributes: dict[str, Any], arrays: dict[str, np.ndarray]) -> St
     gridded = "region" in stored
     return State(
         place=Region.from_dict(stored["region"]) if gridded else Site.from_dict(stored["site"]),
-        parameters=Parameters.from_dict(stored["parameters"]),
+        parameters=_parameters(attributes["parameters"]),
         seed=stored["seed"],
         dispersal=gridded and stored["dispersal"],
         month=stored["month"],
@@ -112,6 +120,12 @@ def _take_state(attributes: dict[str, Any], arrays: dict[str, np.ndarray]) -> St
         cohorts=by_cell(cohorts, arrays.pop("cohort_count")) if gridded else [cohorts],
         random_states=stored["random_state"] if gridded else [stored["random_state"]],
     )
+
+
+@lru_cache(maxsize=32)
+def _parameters(text: bytes) -> Parameters:
+    """A campaign loads the same ones for every run, and checking them takes as long as a month."""
+    return Parameters.from_dict(json.loads(text))
 
 
 def _put(file: Any, name: str, dimensions: tuple[str, ...], values: np.ndarray, **attributes: str) -> None:

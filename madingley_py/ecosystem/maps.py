@@ -146,7 +146,9 @@ class Atlas:
 
     def _start_span(self) -> None:
         """Yields and lows cover all the years since the last map, so that none is missed."""
-        self._span, self._lowest, self._taken = 0, np.full(len(self._areas), np.inf), np.zeros((2, len(self._areas)))
+        self._span = 0
+        self._lowest: np.ndarray = np.full(len(self._areas), np.inf)
+        self._taken: np.ndarray = np.zeros((2, len(self._areas)))
 
     def _shape(self, name: str, years: int) -> tuple[int, ...]:
         groups = (len(self._outputs.groups),) if "group" in MAPS[name].dims else ()

@@ -5,7 +5,7 @@ import math
 import os
 import secrets
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Self
 
@@ -36,6 +36,7 @@ class Simulation:
 
     _place: Site | Region
     _dispersal = False
+    _watch: Callable[[], None] | None = None  # called between months; a campaign's raises to stop a long year
 
     def _prepare(self, place: Any, seed: int | None, parameters: Parameters | None, dispersal: bool = False) -> None:
         """Make the empty cells."""
@@ -173,6 +174,8 @@ class Simulation:
         start, end = engine.month, engine.month + months
         crew.run(recording.log, [stage.RECORD])
         while (month := engine.month) < end:
+            if self._watch:
+                self._watch()
             if month == start or (change is not None and month % 12 == 0):
                 engine.set_seasons(self._habitat.seasons(change, month // 12 + 1))
             until_hunt = min(((hunt_month - 1 - month) % 12 + 1 for hunt_month in hunt_months), default=13)

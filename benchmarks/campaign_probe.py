@@ -53,7 +53,7 @@ def dispatch(arguments: list[str]) -> int:
         for kind in (jobs.BurnIn.__name__, jobs.Hunt.__name__)
     }
     campaign = read_campaign(locate(arguments[1]))
-    years = campaign.burn_in_count * campaign.protocol.burn_in_years + campaign.run_count * campaign.protocol.years
+    years = campaign.replicate_count * campaign.protocol.burn_in_years + campaign.run_count * campaign.protocol.years
     run_seconds = mean["compute"] / years * campaign.protocol.years
     print(f"\nhanding out and storing: {1000 * cost['Hunt']:.2f} ms a run, {1000 * cost['BurnIn']:.2f} ms a checkpoint")
     print(f"computing a run: {1000 * run_seconds:.0f} ms")

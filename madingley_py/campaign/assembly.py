@@ -1,17 +1,20 @@
 """Writing results.nc from the pieces, a few runs at a time, so that memory does not grow with the campaign."""
 
 import math
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .. import __version__
+from . import stitching
 from .definition import Replicate
-from .layout import Coordinate, Field, campaign_coordinates, run_layout
+from .jobs import Arrays
+from .layout import Coordinate, Field, campaign_coordinates, fixed_maps, run_layout
 from .store import Store
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 had no landscape, change or access
 _BLOCK_VALUES = 500_000  # held at once, which also bounds the size of a chunk
 
 
@@ -63,9 +66,17 @@ class _Writer:
 
         values_in_a_run = sum(math.prod(self._shape(field.dims)) for field in layout.per_run.values())
         self._block = max(1, min(len(campaign.rates), _BLOCK_VALUES // values_in_a_run))
+        if campaign.region:
+            self._block = 1
+        self._map_block = (
+            max(1, _BLOCK_VALUES // math.prod(self._shape(("group", "lat", "lon")))) if layout.yearly_maps else 0
+        )
         leading = ("scenario", "site", "replicate") if campaign.scenarios else ("site", "replicate")
-        for name, field in layout.per_run.items():
+        for name, field in (layout.per_run | layout.yearly_maps).items():
             self._add_result(name, (*leading, "rate"), field)
+        for name, (dims, values, attrs) in fixed_maps(campaign).items():
+            self._add_result(name, (), Field(dims, attrs))
+            file[name][...] = values
         for name, field in layout.per_replicate.items():
             self._add_result(name, leading, field)
         file.createVariable("seed", "i8", leading).setncatts({"long_name": "seed of the replicate", "units": "1"})
@@ -76,10 +87,15 @@ class _Writer:
         """Returns whether the replicate is complete."""
         rates, stored = self._campaign.rates, self._store.runs(replicate).by_rate
         once = {}
+        finished: list[bool] = []
         for start in range(0, len(rates), self._block):
-            runs = [stored[rate].arrays() if rate in stored else {} for rate in rates[start : start + self._block]]
+            if self._campaign.region:
+                runs = [self._write_maps(replicate, rates[start], (*index, start))]
+            else:
+                runs = [stored[rate].arrays() if rate in stored else {} for rate in rates[start : start + self._block]]
+            finished += map(bool, runs)
             if example := next((run for run in runs if run), None):
-                once["initial_target_density"] = example["initial_target_density"]
+                once = {name: example[name] for name in self._layout.per_replicate if name in example}
                 for name in self._layout.per_run:
                     missing = np.full_like(example[name], np.nan)
                     block = np.stack([run.get(name, missing) for run in runs])
@@ -87,10 +103,22 @@ class _Writer:
         burn_in = self._store.burn_in(replicate)
         burnt_in = burn_in is not None and burn_in.years == self._campaign.protocol.burn_in_years
         for name, values in (once | (burn_in.means if burn_in and burnt_in else {})).items():
-            self._file[name][index] = values
-        finished = [rate in stored for rate in rates]
+            if name in self._layout.per_replicate:
+                self._file[name][index] = values
         self._file["finished"][index] = np.array(finished, np.int8)
         return burnt_in and all(finished)
+
+    def _write_maps(self, replicate: Replicate, rate: float, index: tuple[int, ...]) -> Arrays:
+        """Write the yearly maps of a landscape's run and return the rest of it; nothing if it is unfinished."""
+        protocol, years = self._campaign.protocol, self._store.years(replicate, rate).intact
+        if len(years) < protocol.years_per_run:
+            return {}
+        maps, start = stitching.yearly_maps(years, protocol), 0
+        while block := list(islice(maps, self._map_block)):
+            for name in self._layout.yearly_maps:
+                self._file[name][(*index, slice(start, start + len(block)))] = np.stack([year[name] for year in block])
+            start += len(block)
+        return stitching.whole_run(years)
 
     def _shape(self, dims: tuple[str, ...]) -> tuple[int, ...]:
         return tuple(len(self._coordinates[dim].values) for dim in dims)
@@ -102,15 +130,19 @@ class _Writer:
         is_text = coordinate.values.dtype.kind in "OUT"
         variable = self._file.createVariable(name, str if is_text else coordinate.values.dtype, coordinate.dims)
         variable.setncatts(coordinate.attrs)
-        variable[:] = coordinate.values.astype(object) if is_text else coordinate.values
+        variable[...] = coordinate.values.astype(object) if is_text else coordinate.values
 
     def _add_result(self, name: str, leading: tuple[str, ...], field: Field) -> None:
         dims = (*leading, *field.dims)
         storage: dict[str, Any] = {}
         if field.dims:  # Each chunk is written once and whole, so a cache of chunks would only fill memory.
-            chunk = (*(self._block if dim == "rate" else 1 for dim in leading), *self._shape(field.dims))
+            chunk = [*(self._block if dim == "rate" else 1 for dim in leading), *self._shape(field.dims)]
+            if "map_year" in dims:
+                chunk[len(leading)] = min(chunk[len(leading)], self._map_block)
             storage = {"compression": "zlib", "complevel": 1, "shuffle": True, "chunksizes": chunk, "chunk_cache": 1}
         variable = self._file.createVariable(name, "f4", dims, fill_value=np.float32("nan"), **storage)
         variable.set_auto_maskandscale(False)
         labels = [key for key, axis in self._coordinates.items() if key not in dims and set(axis.dims) <= set(dims)]
-        variable.setncatts({**field.attrs, "coordinates": " ".join(labels)})
+        # GDAL would take the coordinates that a map lists for the positions of its cells.
+        listed = {} if "lat" in dims else {"coordinates": " ".join(label for label in labels if label != "crs")}
+        variable.setncatts({**field.attrs, **listed})

@@ -5,12 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from .. import isa
+from ..climate import Change, Region
 from ..ecosystem import MODEL_REVISION
 from ..errors import InputError
-from .definition import Campaign
+from ..harvest import Access
+from .definition import Campaign, Place, cells_of
 from .manifest import Manifest
 
-_MAY_GROW = ("sites", "replicates", "scenarios", "parameters")  # compared item by item, not as a whole
+# Compared item by item, not as a whole.
+_MAY_GROW = ("sites", "landscape", "replicates", "scenarios", "parameters", "change", "access")
 
 
 def check_growth(folder: Path, stored: Campaign, wanted: Campaign) -> None:
@@ -43,14 +46,14 @@ def match_burn_ins(folder: Path, lender: Manifest, wanted: Campaign) -> dict[str
     matches = {
         name: other
         for name, parameters in wanted.variants.items()
-        for other, their_parameters in theirs.variants.items()
+        for other, their_parameters in reversed(theirs.variants.items())
         if parameters == their_parameters
     }
     faults = [*_differences("seed", theirs.seed, wanted.seed), *_changed_sites(theirs, wanted)]
     if theirs.protocol.burn_in_years > wanted.protocol.burn_in_years:
         faults += _differences("burn_in_years", theirs.protocol.burn_in_years, wanted.protocol.burn_in_years)
     if not {site.name for site in theirs.sites} & {site.name for site in wanted.sites}:
-        faults.append("sites has no name in common")
+        faults.append("landscape has another name" if wanted.region else "sites has no name in common")
     if not matches:
         there, here = (next(iter(campaign.variants.values())).to_dict() for campaign in (theirs, wanted))
         faults += _differences("parameters", there, here)
@@ -60,6 +63,7 @@ def match_burn_ins(folder: Path, lender: Manifest, wanted: Campaign) -> dict[str
 
 
 def _not_growth(stored: Campaign, wanted: Campaign) -> Iterator[str]:
+    yield from _changed_sites(stored, wanted)
     yield from _differences("", _fixed_keys(stored), _fixed_keys(wanted))
     yield from _differences("parameters", stored.parameters.to_dict(), wanted.parameters.to_dict())
     if wanted.scenarios and not stored.scenarios:
@@ -68,7 +72,9 @@ def _not_growth(stored: Campaign, wanted: Campaign) -> Iterator[str]:
     for name in stored.scenarios.keys() & wanted.scenarios.keys():
         yield from _differences(f"scenarios.{name}", stored.variants[name].to_dict(), wanted.variants[name].to_dict())
     yield from _dropped("sites", [site.name for site in stored.sites], [site.name for site in wanted.sites])
-    yield from _changed_sites(stored, wanted)
+    for scenario in stored.variants.keys() & wanted.variants.keys():
+        there, here = (_after_burn_in(campaign, scenario, stored.sites) for campaign in (stored, wanted))
+        yield from _differences("" if scenario is None else f"scenarios.{scenario}", there, here)
     yield from _dropped("harvest.rates", stored.rates, wanted.rates)
     if wanted.replicates < stored.replicates:
         yield from _differences("replicates", stored.replicates, wanted.replicates)
@@ -80,7 +86,31 @@ def _fixed_keys(campaign: Campaign) -> dict[str, Any]:
     return values
 
 
+def _after_burn_in(campaign: Campaign, scenario: str | None, places: Iterable[Place]) -> dict[str, Any]:
+    """A scenario's change and access, with the yearly climate of these places alone, since others may be added."""
+    change = campaign.changes[scenario] or Change()
+    values = {key: value for key, value in change.to_dict().items() if key != "after_year"}
+    if climate := change.climate:
+        starts = [climate._start(cell) for place in places for cell in cells_of(place)]
+        values["climate"] = {"years": [climate.years[0], climate.years[-1]], "baseline": climate.baseline} | {
+            layer: b"".join(series[start : start + 12 * len(climate.years)].tobytes() for start in starts)
+            for layer, series in climate.values.items()
+        }
+    return {"change": values, "access": (campaign.accesses[scenario] or Access()).to_dict()}
+
+
+def _landscape(region: Region, dispersal: bool) -> dict[str, Any]:
+    *bounds, resolution = region.grid.to_dict().values()
+    cells = {str(cell): site.to_dict() for cell, site in zip(region.cells, region.sites, strict=True)}
+    return {"bounds": bounds, "resolution": resolution, "name": region.name, "dispersal": dispersal, "cell": cells}
+
+
 def _changed_sites(stored: Campaign, wanted: Campaign) -> Iterator[str]:
+    if stored.region or wanted.region:
+        if (stored.region, stored.dispersal) != (wanted.region, wanted.dispersal):
+            there, here = (each.region and _landscape(each.region, each.dispersal) for each in (stored, wanted))
+            yield from _differences("landscape", there, here)
+        return
     by_name = {site.name: site for site in stored.sites}
     for index, site in enumerate(wanted.sites):
         if site.name in by_name:
@@ -97,7 +127,10 @@ def _differences(key: str, there: Any, here: Any) -> Iterator[str]:
         return
     if isinstance(there, Mapping) and isinstance(here, Mapping):
         for name in {**there, **here}:
-            yield from _differences(f"{key}.{name}" if key else name, there.get(name), here.get(name))
+            if name != "sources":  # The same values may come from a file of another name.
+                yield from _differences(f"{key}.{name}" if key else name, there.get(name), here.get(name))
+    elif isinstance(there, bytes) and isinstance(here, bytes):
+        yield f"{key} has other values there than here"
     elif isinstance(there, list) and isinstance(here, list) and len(there) == len(here) > 2:
         for index, pair in enumerate(zip(there, here, strict=True)):
             yield from _differences(f"{key}[{index}]", *pair)
@@ -106,7 +139,7 @@ def _differences(key: str, there: Any, here: Any) -> Iterator[str]:
 
 
 def _brief(value: object) -> str:
-    if value is None or isinstance(value, Mapping):
+    if value is None or isinstance(value, Mapping | bytes):
         return "absent" if value is None else "given"
     if isinstance(value, bool):
         return str(value).lower()

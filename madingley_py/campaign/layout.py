@@ -1,16 +1,22 @@
 """The dimensions, units and descriptions of results.nc."""
 
-from dataclasses import dataclass
+import json
+import math
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..climate.area import degree_square_km2
+from ..climate import Region
 from ..ecosystem import Ecosystem
-from ..ecosystem.variables import BUDGET
+from ..ecosystem.access import Access, access_shares
+from ..ecosystem.environment import area_of
+from ..ecosystem.maps import grid_coordinates
+from ..ecosystem.recording import every
+from ..ecosystem.variables import BUDGET, MAPS
 from ..harvest import Proportional
-from .definition import Campaign
-from .jobs import KEPT_AS_THEY_ARE
+from .definition import Campaign, Place, cells_of
+from .jobs import KEPT_AS_THEY_ARE, RUN_MAPS
 
 _RATE_UNITS = {None: "1", "animals": "km-2", "kg": "kg km-2"}
 
@@ -31,12 +37,13 @@ class Layout:
     coordinates: dict[str, Coordinate]  # of the axes within one run
     per_run: dict[str, Field]
     per_replicate: dict[str, Field]
+    yearly_maps: dict[str, Field] = field(default_factory=dict)  # of each run too, but too large to hold at once
 
 
 def run_layout(campaign: Campaign) -> Layout:
     """Takes the engine's own names, units and bins from a year's run, so that they are defined in one place only."""
     protocol = campaign.protocol
-    sample = Ecosystem(campaign.sites[0], seed=0, parameters=next(iter(campaign.variants.values()))).run(
+    sample = Ecosystem(cells_of(campaign.sites[0])[0], seed=0, parameters=next(iter(campaign.variants.values()))).run(
         years=1, harvest=Proportional(0.0), bins_every=min(protocol.bins_every, 1), food_web=protocol.food_web
     )
 
@@ -74,7 +81,52 @@ def run_layout(campaign: Campaign) -> Layout:
         for name, axis in sample.coords.items()
         if axis.dims and not set(axis.dims) & counts.keys()
     }
-    return Layout({**counts, **engine}, per_run, per_replicate)
+    if not (campaign.region and protocol.maps_every):
+        return Layout({**counts, **engine}, per_run, per_replicate)
+
+    counts["map_year"] = Coordinate(
+        ("map_year",), every(protocol.maps_every, protocol.years).astype(np.int32), counts["year"].attrs
+    )
+    for name, axis in grid_coordinates(campaign.region.grid).items():
+        engine[name] = Coordinate(tuple(map(str, axis.dims)), axis.values, dict(axis.attrs))
+    maps = {name: _map(name) for name in RUN_MAPS if protocol.harvest or not name.startswith("yield_")}
+    per_replicate["initial_target_density_map"] = maps.pop("initial_target_density_map")
+    if protocol.burn_in_years:
+        dims, attrs = maps["biomass_map"]
+        about = attrs["long_name"] + " in the last year of the burn-in"
+        per_replicate["burn_in_biomass_map"] = Field(dims[1:], {**attrs, "long_name": about})
+    return Layout({**counts, **engine}, per_run, per_replicate, maps)
+
+
+def fixed_maps(campaign: Campaign) -> dict[str, Coordinate]:
+    """The maps that follow from the campaign alone."""
+    region = campaign.region
+    if not (region and campaign.protocol.maps_every):
+        return {}
+
+    def drawn(name: str, by_cell: Any, *leading: str) -> Coordinate:
+        values = np.full((*np.shape(by_cell)[:-1], *region.grid.shape), np.nan, np.float32)
+        values[(..., *np.transpose(region.cells))] = by_cell
+        return Coordinate((*leading, *_map(name).dims), values, _map(name).attrs)
+
+    maps = {"cell_area": drawn("cell_area", [site.area_km2 for site in region.sites])}
+    if campaign.protocol.harvest:
+        shares = [access_shares(access or Access(), region) for access in campaign.accesses.values()]
+        maps["access_map"] = (
+            drawn("access_map", shares, "scenario") if campaign.scenarios else drawn("access_map", shares[0])
+        )
+    return maps
+
+
+def _map(name: str) -> Field:
+    dims, units, long_name = MAPS[name]
+    return Field(dims, {"units": units, "long_name": long_name, "grid_mapping": "crs"})
+
+
+def _centre(place: Place) -> tuple[float, float]:
+    if isinstance(place, Region):
+        return (place.grid.south + place.grid.north) / 2, (place.grid.west + place.grid.east) / 2
+    return place.latitude, place.longitude
 
 
 def campaign_coordinates(campaign: Campaign) -> dict[str, Coordinate]:
@@ -84,21 +136,21 @@ def campaign_coordinates(campaign: Campaign) -> dict[str, Coordinate]:
         return Coordinate((dim,), np.array(values), {"long_name": long_name, **attrs})
 
     sites, harvest = campaign.sites, campaign.protocol.harvest
-    areas = [site.area_km2 or degree_square_km2(site.latitude) for site in sites]
+    areas = [math.fsum(map(area_of, cells_of(site))) for site in sites]
+    latitudes, longitudes = zip(*map(_centre, sites), strict=True)
+    origins = [json.dumps(dict(site.sources or {}), ensure_ascii=False) for site in sites]
+    sources = {"sources": along("site", origins, "the file or estimate that each layer came from, as JSON")}
     unit = harvest.unit if harvest else None
     rate_name = f"quota of {unit} in each harvest month" if unit else "share of the target taken in each harvest month"
-    scenario = {"scenario": along("scenario", list(campaign.scenarios), "variant of the model's parameters")}
+    scenario = {"scenario": along("scenario", list(campaign.scenarios), "variant of the campaign")}
     return (scenario if campaign.scenarios else {}) | {
         "site": along("site", [site.name for site in sites], "name of the site"),
         "replicate": along("replicate", np.arange(campaign.replicates, dtype=np.int32), "replicate", units="1"),
         "rate": along("rate", campaign.rates, rate_name, units=_RATE_UNITS[unit]),
-        "latitude": along(
-            "site", [site.latitude for site in sites], "latitude", standard_name="latitude", units="degrees_north"
-        ),
-        "longitude": along(
-            "site", [site.longitude for site in sites], "longitude", standard_name="longitude", units="degrees_east"
-        ),
-        "area": along("site", areas, "area of the cell", units="km2"),
+        "latitude": along("site", latitudes, "latitude", standard_name="latitude", units="degrees_north"),
+        "longitude": along("site", longitudes, "longitude", standard_name="longitude", units="degrees_east"),
+        "area": along("site", areas, "area of the land" if campaign.region else "area of the cell", units="km2"),
+        **(sources if any(site.sources for site in sites) else {}),
     }
 
 

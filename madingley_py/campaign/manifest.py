@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from ..files import write_atomically
 from .definition import Campaign
 from .schema import parse_campaign
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 had no landscape, change, access or shared burn-ins
 PIECES = "pieces"
 RESULTS = "results.nc"
 _COPIES = ("campaign.json", f"{PIECES}/campaign.json")
@@ -27,6 +27,14 @@ class Manifest:
     arithmetic: str
     code_paths: tuple[str, ...]
     results_sha256: str | None = None  # of results.nc, once that holds this campaign
+    # Each scenario that has no burn-ins of its own, and the one whose it uses. Settled when a scenario first enters
+    # the folder, so that no later order of scenarios moves a piece.
+    burn_ins_of: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def burn_in_count(self) -> int:
+        campaign = self.campaign
+        return (len(campaign.variants) - len(self.burn_ins_of)) * len(campaign.sites) * campaign.replicates
 
     def encode(self) -> bytes:
         content = {"format_version": FORMAT_VERSION, **vars(self), "campaign": self.campaign.to_dict()}

@@ -9,12 +9,16 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .. import checks
 from ..errors import InputError
+from . import records, stitching
 from .assembly import FORMAT_VERSION, write_results
 from .compatibility import check_engine
 from .definition import Campaign, Replicate
-from .jobs import BurnIn, hunt, unpack_burn_in
+from .executors.local import usable_cores
+from .jobs import Arrays, BurnIn, Hunt, LandscapeHunt, unpack_burn_in
 from .layout import run_layout
 from .manifest import RESULTS, read_manifest, require_manifest
 from .schema import parse_campaign
@@ -53,7 +57,7 @@ def remake(
 
     Args:
         results: From `open_results`, or a path that it takes.
-        site: A site's name.
+        site: A site's name, or the landscape's.
         replicate: Counted from 0.
         rate: One of the campaign's rates.
         scenario: Needed if the campaign names scenarios.
@@ -72,11 +76,8 @@ def remake(
     campaign = parse_campaign(json.loads(results.attrs["campaign"]))
     chosen, rate = _choose_replicate(campaign, scenario, site, replicate), _choose_rate(campaign, rate)
 
-    burn_in = BurnIn(chosen, origin="0" * 8, years=campaign.protocol.burn_in_years, state=None, seconds=math.inf)
-    ecosystem, means, _ = unpack_burn_in(burn_in.perform(lambda: False).data, str(burn_in))
-    arrays = means | hunt(ecosystem, campaign.protocol, rate)
-    layout = run_layout(campaign)
-    fields = layout.per_run | layout.per_replicate
+    arrays, layout = _compute(campaign, chosen, rate), run_layout(campaign)
+    fields = layout.per_run | layout.per_replicate | layout.yearly_maps
     labels = {"site": site, "replicate": chosen.number, "rate": rate} | ({"scenario": scenario} if scenario else {})
     return xr.Dataset(
         {name: (field.dims, arrays[name], field.attrs) for name, field in fields.items()}
@@ -84,6 +85,21 @@ def remake(
         coords={name: tuple(axis) for name, axis in layout.coordinates.items()} | labels,
         attrs=results.attrs,
     )
+
+
+def _compute(campaign: Campaign, replicate: Replicate, rate: float) -> Arrays:
+    origin, protocol, threads = "0" * 8, campaign.protocol, usable_cores()
+    burn_in = BurnIn(replicate, origin, protocol.burn_in_years, None, math.inf, threads)
+    state = burn_in.perform(lambda: False).data
+    means = unpack_burn_in(state, str(burn_in))[1]
+    if not campaign.region:
+        [run] = records.decode(Hunt(replicate, origin, protocol, rate, state).perform(lambda: False).data, "The run")
+        return means | run.arrays()
+    job = LandscapeHunt(replicate, origin, protocol, rate, state, math.inf, threads)
+    years = records.decode(job.perform(lambda: False).data, "The run")
+    maps = list(stitching.yearly_maps(years, protocol))
+    stacked = {name: np.stack([year[name] for year in maps]) for name in (maps[0] if maps else ())}
+    return means | stitching.whole_run(years) | stacked
 
 
 def _choose_replicate(campaign: Campaign, scenario: object, site: object, number: object) -> Replicate:
@@ -129,6 +145,8 @@ def _open_file(path: Path) -> "xr.Dataset":
     except InputError:
         results.close()
         raise
+    if "crs" in results:  # where rioxarray looks for it
+        results.coords["crs"] = results["crs"].variable
     return results
 
 

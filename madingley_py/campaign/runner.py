@@ -1,22 +1,28 @@
 """The one loop that hands out jobs and stores what comes back, whatever the pool."""
 
+import copy
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 
+from ..ecosystem.landscape import MOST_THREADS
 from ..files import replacing
+from . import pacing
 from .assembly import write_results
 from .compatibility import check_engine
+from .executors.cores import Roster
 from .executors.pool import Pool, Reply
 from .failures import RunError, Stopped
-from .jobs import BurnIn, Job
+from .jobs import BurnIn, Job, LandscapeHunt
 from .manifest import write_manifest
 from .plan import Plan, Queue, prepare
 from .signals import StopFlag, handling_stops
 from .store import Store
 
 _SAVE_SECONDS = 5.0  # that a stopping run waits for the next burn-in to come back
+_CELLS_SAVED_A_SECOND = 500  # at the least; a landscape is given that much longer
+_PAUSING = (BurnIn, LandscapeHunt)
 
 Progress = Callable[[int], None]  # told of each batch of simulated years
 
@@ -36,7 +42,8 @@ def compute(plan: Plan, make_pool: Callable[[], Pool], progress: Progress) -> No
         for remainder in plan.remainders:
             if not stop.signal_number:
                 prepare(plan, remainder)
-        failure = _Dispatcher(Queue(plan, pool.size), pool, progress, stop).run()
+        failure = _Dispatcher(Queue(plan, pool.size), pool, progress, stop, plan.campaign.cells).run()
+    pacing.forget()
     if stop.signal_number:
         raise Stopped(stop.signal_number)
     if failure:
@@ -78,33 +85,43 @@ def _amend(store: Store, **changes: object) -> None:
 
 
 class _Dispatcher:
-    def __init__(self, queue: Queue, pool: Pool, progress: Progress, stop: StopFlag) -> None:
+    def __init__(self, queue: Queue, pool: Pool, progress: Progress, stop: StopFlag, cells: int) -> None:
         self._queue, self._pool, self._progress, self._stop = queue, pool, progress, stop
-        self._idle = list(reversed(range(pool.size)))
+        self._roster = Roster(pool.teams, most_threads=min(cells, MOST_THREADS))
+        self._save_seconds = _SAVE_SECONDS + cells / _CELLS_SAVED_A_SECOND
         self._busy: dict[int, Job] = {}
         self._failure: str | None = None
 
     def run(self) -> str | None:
         """Returns the first failure, if any."""
         while not self._stop.signal_number and not self._failure:
-            while self._idle and (job := self._queue.take()):
-                worker = self._idle.pop()
-                self._busy[worker] = job
-                self._pool.send(worker, job)
+            while (seat := self._roster.assign(self._queue.ready)) and (job := self._queue.take()):
+                self._send(job, *seat)
             if not self._busy:
                 return None
-            if message := self._pool.receive(0.1):
-                self._accept(*message)
+            self._listen()
         self._save_burn_ins()
         return self._failure
 
+    def _send(self, job: Job, worker: int, threads: int) -> None:
+        if isinstance(job, _PAUSING):
+            job.threads = threads
+        self._busy[worker] = job
+        self._pool.send(worker, copy.copy(job))
+        job.state = b""  # A continent's is a hundred megabytes.
+
+    def _listen(self) -> bool:
+        if message := self._pool.receive(0.1):
+            self._accept(*message)
+        return message is not None
+
     def _save_burn_ins(self) -> None:
+        """And the runs of a landscape."""
         self._pool.interrupt()
-        deadline = time.monotonic() + _SAVE_SECONDS
-        while any(isinstance(job, BurnIn) for job in self._busy.values()) and time.monotonic() < deadline:
-            if message := self._pool.receive(0.1):
-                self._accept(*message)
-                deadline = time.monotonic() + _SAVE_SECONDS
+        deadline = time.monotonic() + self._save_seconds
+        while any(isinstance(job, _PAUSING) for job in self._busy.values()) and time.monotonic() < deadline:
+            if self._listen():
+                deadline = time.monotonic() + self._save_seconds
 
     def _accept(self, worker: int, reply: Reply) -> None:
         job = self._busy.pop(worker, None)
@@ -112,7 +129,7 @@ class _Dispatcher:
             self._stop(reply.signal_number)
         if job and reply.outcome:
             self._queue.finish(job, reply.outcome)
-            self._idle.append(worker)
+            self._roster.release(worker)
             self._progress(reply.outcome.years)
         elif not self._failure:
             self._failure = f"The campaign failed{f' in {job}' if job else ''}: {(reply.failure or '').rstrip('.')}."

@@ -4,19 +4,22 @@ import os
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from .. import checks, climate
+from .. import checks
+from ..climate import Region
 from ..ecosystem import Parameters
+from ..ecosystem.access import access_shares
 from ..errors import InputError, suggest
 from ..files import read_text, shipped
 from ..harvest import Target
-from .definition import Campaign, Harvest, Protocol
+from . import inputs
+from .definition import AFTER_BURN_IN, Campaign, Harvest, Place, Protocol
+from .inputs import inside as _inside
 
 MAX_FILE_BYTES = 20_000_000
 MAX_RUNS = 10_000_000
@@ -37,11 +40,13 @@ class _HarvestTable(_Table):
 class _OutputTable(_Table):
     bins_every: Annotated[int, Field(ge=0, le=10_000)] = 10
     food_web: bool = False
+    maps_every: Annotated[int, Field(ge=0, le=10_000)] | None = None
 
 
 class _CampaignFile(_Table):
     seed: Annotated[int, Field(ge=0, le=2**63 - 1)] = 1
-    sites: Annotated[list[Any], Field(min_length=1)]
+    sites: Annotated[list[Any], Field(min_length=1)] | None = None
+    landscape: dict[str, Any] | None = None
     replicates: Annotated[int, Field(ge=1, le=100_000)] = 30
     burn_in_years: Annotated[int, Field(ge=0, le=100_000)] = 1000
     years: Annotated[int, Field(ge=1, le=10_000)] = 30
@@ -49,6 +54,8 @@ class _CampaignFile(_Table):
     harvest: _HarvestTable | None = None
     output: _OutputTable = Field(default_factory=_OutputTable)
     parameters: dict[str, Any] = {}
+    change: dict[str, Any] = {}
+    access: dict[str, Any] = {}
     scenarios: dict[str, dict[str, Any]] = {}
 
 
@@ -100,11 +107,11 @@ def read_campaign(path: Path) -> Campaign:
             line = re.search(r"\(at line (\d+),", str(error))
             quoted = ": " + ascii(text.split("\n")[int(line[1]) - 1][:100]) if line else "."
             raise InputError(f"this is not valid TOML. {error}{quoted}") from None
-        return parse_campaign(values)
+        return parse_campaign(values, path.parent)
 
 
-def parse_campaign(values: Mapping[str, Any]) -> Campaign:
-    """From the tables of a file, or from `Campaign.to_dict`."""
+def parse_campaign(values: Mapping[str, Any], folder: Path | None = None) -> Campaign:
+    """From the tables of a file in `folder`, or from `Campaign.to_dict`."""
     try:
         file = _CampaignFile.model_validate(values)
     except ValidationError as error:
@@ -113,15 +120,19 @@ def parse_campaign(values: Mapping[str, Any]) -> Campaign:
     if file.output.food_web and not file.output.bins_every:
         raise InputError("output.food_web is recorded in the years of output.bins_every, which must not be 0.")
     with _inside("parameters"):
-        parameters = Parameters.from_dict(file.parameters)
+        parameters = inputs.parameters(file.parameters, folder)
     harvest, rates = _harvest(file.harvest) if file.harvest else (None, (0.0,))
+    places, dispersal = _places(file, folder, parameters)
+    maps_every = 1 if file.output.maps_every is None else file.output.maps_every
     campaign = Campaign(
         seed=file.seed,
-        sites=_sites(file.sites),
+        sites=places,
+        dispersal=dispersal,
         replicates=file.replicates,
         rates=rates,
         parameters=parameters,
-        scenarios=_scenarios(file.scenarios, parameters),
+        scenarios=_scenarios(file, parameters, folder, places),
+        **_after_burn_in("", {"change": file.change, "access": file.access}, file, folder, places),
         protocol=Protocol(
             burn_in_years=file.burn_in_years,
             years=file.years,
@@ -129,21 +140,30 @@ def parse_campaign(values: Mapping[str, Any]) -> Campaign:
             harvest=harvest,
             bins_every=file.output.bins_every,
             food_web=file.output.food_web,
+            maps_every=0 if file.landscape is None else maps_every,
         ),
     )
     if campaign.run_count > MAX_RUNS:
         raise InputError(
             f"scenarios × sites × replicates × rates is {campaign.run_count:,} runs; the limit is {MAX_RUNS:,}."
         )
+    if folder is not None:
+        _check_can_run(campaign)
     return campaign
 
 
-@contextmanager
-def _inside(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+def _check_can_run(campaign: Campaign) -> None:
+    """Whatever a job would refuse, perhaps hours from now."""
+    if region := campaign.region:
+        with _inside("landscape"):
+            region.grid.check_size(campaign.memory_per_cell, cells=campaign.cells)
+    for name, own in campaign.scenarios.items() or [(None, {})]:
+        with _inside(f"scenarios.{name}.change" if "change" in own else "change"):
+            if change := campaign.change_of(name):
+                inputs.check_change(change, campaign.sites, campaign.protocol.years_per_run)
+        with _inside(f"scenarios.{name}.access" if "access" in own else "access"):
+            if region and (access := campaign.access_of(name)):
+                access_shares(access, region)
 
 
 def _explain(fault: Mapping[str, Any]) -> str:
@@ -161,7 +181,9 @@ def _explain(fault: Mapping[str, Any]) -> str:
 
 def _where_it_belongs(key: str, table: str) -> str:
     keys = {name: list(model.model_fields) for name, model in _TABLES.items()}
-    keys |= {"harvest.target": list(Target().to_dict()), "parameters": list(Parameters().to_dict())}
+    keys |= {"harvest.target": list(Target().to_dict()), "parameters": ["preset", *Parameters().to_dict()]}
+    keys |= {"change": [*inputs.CHANGE_KEYS], "access": [*inputs.ACCESS_KEYS]}
+    keys["landscape"] = ["bounds", "resolution", "dispersal"]
     for name, valid in keys.items():
         if key in valid:
             return f" It belongs under [{name}]." if name else " It belongs at the top, above the first [table]."
@@ -174,13 +196,43 @@ def _refuse_repeats(key: str, items: Sequence[object]) -> None:
         raise InputError(f"{key} has {item!r} more than once.")
 
 
-def _sites(entries: list[Any]) -> tuple[climate.Site, ...]:
+def _places(file: _CampaignFile, folder: Path | None, parameters: Parameters) -> tuple[tuple[Place, ...], bool]:
+    """And whether cohorts disperse."""
+    if file.landscape is not None:
+        if file.sites:
+            raise InputError("sites and [landscape] are both given, but a campaign has one or the other.")
+        for key in file.landscape:
+            if key in _CampaignFile.model_fields and key not in inputs.LANDSCAPE_KEYS:
+                raise InputError(f"landscape.{key} is not a known key.{_where_it_belongs(key, '')}")
+        with _inside("landscape"):
+            region, dispersal = inputs.landscape(file.landscape, folder, parameters)
+        return (region,), dispersal
+    if not file.sites:
+        raise InputError("sites is missing. A campaign needs it, or a [landscape].")
+    if file.output.maps_every is not None:
+        raise InputError("output.maps_every needs a [landscape]: sites have no maps.")
     sites = []
-    for index, entry in enumerate(entries):
+    for index, entry in enumerate(file.sites):
         with _inside(f"sites[{index}]"):
-            sites.append(climate.Site.from_dict(entry) if isinstance(entry, dict) else climate.site(entry))
+            sites.append(inputs.site(entry, folder))
     _refuse_repeats("sites", [site.name for site in sites])
-    return tuple(sites)
+    return tuple(sites), False
+
+
+def _after_burn_in(
+    prefix: str, tables: Mapping[str, Any], file: _CampaignFile, folder: Path | None, places: Sequence[Place]
+) -> dict[str, Any]:
+    """The `change` and `access` among `tables`, resolved."""
+    resolved = {}
+    if tables.get("change", {}) != {}:
+        with _inside(f"{prefix}change"):
+            resolved["change"] = inputs.change(tables["change"], folder, places)
+    if tables.get("access", {}) != {}:
+        if not isinstance(places[0], Region) or not file.harvest:
+            raise InputError(f"{prefix}access says where hunters go, so it needs a [landscape] and a [harvest].")
+        with _inside(f"{prefix}access"):
+            resolved["access"] = inputs.access(tables["access"], folder, places[0])
+    return resolved
 
 
 def _harvest(table: _HarvestTable) -> tuple[Harvest, tuple[float, ...]]:
@@ -206,18 +258,27 @@ def _harvest(table: _HarvestTable) -> tuple[Harvest, tuple[float, ...]]:
     return harvest, tuple(sorted(abs(float(rate)) for rate in table.rates))  # abs: -0.0 is 0
 
 
-def _scenarios(tables: dict[str, dict[str, Any]], base: Parameters) -> dict[str, dict[str, Any]]:
+def _scenarios(
+    file: _CampaignFile, base: Parameters, folder: Path | None, places: Sequence[Place]
+) -> dict[str, dict[str, Any]]:
     scenarios = {}
     labels = set()
-    for name, changes in tables.items():
+    usual = base.to_dict()
+    for name, table in file.scenarios.items():
+        changes = {key: value for key, value in table.items() if key not in AFTER_BURN_IN}
         checks.text("A scenario's name", name)
         with _inside(f"scenarios.{name}"):
-            parameters = Parameters.from_dict({**base.to_dict(), **changes})
+            for part, keys in ("change", inputs.CHANGE_KEYS), ("access", inputs.ACCESS_KEYS):
+                if stray := [key for key in changes if key in keys]:
+                    raise InputError(f"{stray[0]} is not a parameter. Write {part}.{stray[0]}.")
+            checks.known_keys("parameter", changes, [*usual, "preset", *AFTER_BURN_IN])
+            parameters = inputs.parameters(file.parameters | changes, folder)
             labels.add(tuple((g.name, g.thermoregulation, g.diet, g.reproduction) for g in parameters.groups))
             if len(labels) > 1:
                 raise InputError(
                     "groups differ from the first scenario's in name, order, thermoregulation, diet or reproduction, "
                     "but all scenarios share one group dimension."
                 )
-        scenarios[name] = {key: value for key, value in parameters.to_dict().items() if key in changes}
+        own = {key: value for key, value in parameters.to_dict().items() if key in changes or value != usual[key]}
+        scenarios[name] = own | _after_burn_in(f"scenarios.{name}.", table, file, folder, places)
     return scenarios

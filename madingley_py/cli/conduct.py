@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import time
+import warnings
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -19,6 +20,7 @@ from ..campaign.plan import Lender, Plan, new_manifest, open_store, survey
 from ..campaign.schema import locate, read_campaign
 from ..campaign.signals import handling_stops, raise_stopped
 from ..campaign.store import Store
+from ..climate.grid import memory_limit
 from ..errors import InputError
 from ..tables import write_csv
 from .progress import showing_progress
@@ -63,7 +65,7 @@ def _conduct(request: Request, world: mpi.World | None) -> None:
         if request.workers_given and request.workers > 1:
             raise InputError("--workers is for a run without MPI. Here each rank is one worker: start more ranks.")
     path = locate(request.campaign)
-    campaign, title = read_campaign(path), path.stem.encode(errors="replace").decode()
+    campaign, title = _read(path), path.stem.encode(errors="replace").decode()
     lender = Lender(request.burn_ins_from, campaign) if request.burn_ins_from else None
     if request.dry_run or request.out is None:
         _dry_run(request, world, campaign, title, lender)
@@ -87,6 +89,15 @@ def _conduct(request: Request, world: mpi.World | None) -> None:
             _conclude(store, report=request.report)
 
 
+def _read(path: Path) -> Campaign:
+    """What a reader of climate files warns of is printed as a plain line."""
+    with warnings.catch_warnings(record=True) as caught:
+        campaign = read_campaign(path)
+    for text in dict.fromkeys(str(each.message) for each in caught if each.category is UserWarning):
+        complain(f"{path}: {text}")
+    return campaign
+
+
 def _say_plan(plan: Plan) -> None:
     campaign = plan.campaign
     say(describe(plan.store.manifest))
@@ -97,18 +108,28 @@ def _say_plan(plan: Plan) -> None:
         say(f"Taking {counted(borrowed, 'burn-in')} from {plan.lender.store.folder}.")
     if plan.remainders:
         say(
-            f"Jobs to do: {plan.burn_ins_left:,} of {counted(campaign.burn_in_count, 'burn-in')} and "
-            f"{plan.runs_left:,} of {counted(campaign.run_count, 'run')} ({12 * plan.total_years_left:,} cell-months)."
+            f"Jobs to do: {plan.burn_ins_left:,} of {counted(plan.store.manifest.burn_in_count, 'burn-in')} and "
+            f"{plan.runs_left:,} of {counted(campaign.run_count, 'run')} "
+            f"({12 * campaign.cells * plan.total_years_left:,} cell-months)."
         )
+
+
+def _cores(request: Request, campaign: Campaign) -> int:
+    """A lone task under a launcher is one worker, but its landscape has threads on all the cores it was given."""
+    return local.usable_cores() if campaign.region and not request.workers_given else request.workers
 
 
 def _compute(plan: Plan, request: Request, world: mpi.World | None) -> None:
     workers = max(1, min(request.workers, max(plan.burn_ins_left, plan.runs_left)))
+    campaign, cores = plan.campaign, _cores(request, plan.campaign)
+    if campaign.region:  # Each worker holds a landscape, and half the memory is left to everything else.
+        workers = max(1, int(min(workers, memory_limit() / 2 / (campaign.cells * campaign.memory_per_cell))))
     who = counted(world.size, "MPI rank") if world else counted(workers, "worker")
-    say(f"Running on {who}.")
+    say(f"Running on {who}{f' and {cores:,} cores' if campaign.region and not world and cores > workers else ''}.")
+    pool = partial(mpi.MpiPool, world) if world else partial(local.local_pool, workers, cores)
     started = time.monotonic()
     with showing_progress(plan.total_years_left) as progress:
-        runner.compute(plan, partial(mpi.MpiPool, world) if world else partial(local.local_pool, workers), progress)
+        runner.compute(plan, pool, progress)
     say(f"Computed in {duration(time.monotonic() - started)}.")
 
 
@@ -142,9 +163,10 @@ def _dry_run(request: Request, world: mpi.World | None, campaign: Campaign, titl
     if not plan.remainders:
         say("Jobs to do: none.")
     expected = estimate(plan)
-    cores = world.size if world else request.workers
+    cores = world.size if world else _cores(request, campaign)
+    chain = expected.longest_chain_seconds / min(cores, campaign.cells)
     hours = expected.core_seconds / 3600
-    wall = max(expected.core_seconds / cores, min(expected.longest_chain_seconds, expected.core_seconds))
+    wall = max(expected.core_seconds / cores, min(chain, expected.core_seconds))
     if hours:
         digits = max(0, 1 - math.floor(math.log10(hours)))
         say(
@@ -152,6 +174,8 @@ def _dry_run(request: Request, world: mpi.World | None, campaign: Campaign, titl
             f"{duration(wall)} on {counted(cores, 'core')}."
         )
     say(f"Disk: about {size(expected.disk_bytes)} in {expected.files:,} files once finished, before the report.")
+    if campaign.region:
+        say(f"Memory: about {size(campaign.cells * campaign.memory_per_cell)} for each job under way.")
     if request.out:
         existing = next(folder for folder in (request.out, *request.out.absolute().parents) if folder.exists())
         say(f"Free: {size(shutil.disk_usage(existing).free)}.")

@@ -17,14 +17,14 @@ def run(
     campaign: Annotated[
         str,
         typer.Argument(
-            metavar="CAMPAIGN", help="A TOML file, or a ready campaign: demo, seven_ecosystems, ensemble or duiker."
+            metavar="CAMPAIGN", help="A TOML file, or a ready campaign, such as demo, seven_ecosystems or reserve."
         ),
     ],
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The folder for the results. Needed except with --dry-run.")
     ] = None,
     workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes; by default one for each core. Not for MPI.")
+        int | None, typer.Option(metavar="N", help="Local cores to use; by default all. Not for MPI.")
     ] = None,
     burn_ins_from: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Take burn-ins from another campaign's folder, read-only.")

@@ -26,15 +26,18 @@ def status(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folde
     runs_left: Counter[tuple[str | None, str]] = Counter()
     for remainder in plan.remainders:
         place = remainder.replicate.scenario, remainder.replicate.site.name
-        burn_ins_left[place] += not plan.burnt_in(remainder)
+        burn_ins_left[place] += not (plan.burnt_in(remainder) or remainder.follows)
         runs_left[place] += len(remainder.rates)
 
     burn_ins, runs = campaign.replicates, campaign.replicates * len(campaign.rates)
+    keepers = {
+        scenario: plan.store.manifest.burn_ins_of.get(scenario or "", scenario) for scenario in campaign.variants
+    }
     names = ["scenario", "site"] if campaign.scenarios else ["site"]
     rows = [
         [
             *([site.name] if scenario is None else [scenario, site.name]),
-            f"{burn_ins - burn_ins_left[scenario, site.name]:,} of {burn_ins:,}",
+            f"{burn_ins - burn_ins_left[keepers[scenario], site.name]:,} of {burn_ins:,}",
             f"{runs - runs_left[scenario, site.name]:,} of {runs:,}",
         ]
         for scenario in campaign.variants
@@ -42,7 +45,7 @@ def status(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folde
     ]
     say(f"{describe(plan.store.manifest)}\n")
     say_table([*names, "burn-ins", "runs"], rows, names=len(names))
-    total = campaign.burn_in_count * protocol.burn_in_years + campaign.run_count * protocol.years_per_run
+    total = plan.store.manifest.burn_in_count * protocol.burn_in_years + campaign.run_count * protocol.years_per_run
     done = total - plan.total_years_left
     say(
         f"\n{100 * done // total}% done: {campaign.run_count - plan.runs_left:,} of "
@@ -63,7 +66,9 @@ def describe(manifest: "Manifest") -> str:
     campaign, protocol = manifest.campaign, manifest.campaign.protocol
     axes = [
         *([counted(len(campaign.scenarios), "scenario")] if campaign.scenarios else []),
-        counted(len(campaign.sites), "site"),
+        f"a landscape of {counted(campaign.cells, 'cell')}"
+        if campaign.region
+        else counted(len(campaign.sites), "site"),
         counted(campaign.replicates, "replicate"),
         *([counted(len(campaign.rates), "rate")] if protocol.harvest else []),
     ]

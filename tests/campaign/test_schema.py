@@ -106,9 +106,25 @@ def test_the_seed_formula_is_fixed():
 
 
 def test_the_shipped_campaigns_follow_the_study():
-    ready = {name: read_campaign(path) for name, path in shipped_campaigns().items()}
+    ready = {
+        name: read_campaign(shipped_campaigns()[name]) for name in ("seven_ecosystems", "ensemble", "duiker", "demo")
+    }
     counts = {name: ready[name].run_count for name in ("seven_ecosystems", "ensemble", "duiker")}
     assert counts == {"seven_ecosystems": 7 * 30 * 17, "ensemble": 30 * 13, "duiker": 30 * 21}
     assert ready["duiker"].protocol.target == mad.Target(diet=["herbivore"], adult_mass_kg=[13, 21])
     assert ready["demo"].protocol.target == ready["ensemble"].protocol.target == mad.BUSHMEAT
     assert ready["demo"].sites == ready["seven_ecosystems"].sites
+
+
+def test_the_case_studies_follow_madingleyr(read):
+    """With a built-in site in place of the download."""
+    texts = {name: path.read_text() for name, path in shipped_campaigns().items()}
+    ready = {name: read(text.replace('source = "madingleyr"', 'site = "grass_shrub"')) for name, text in texts.items()}
+    removal, cuts, africa = (
+        ready[name] for name in ("serengeti_large_herbivores", "serengeti_land_use", "africa_land_use")
+    )
+    assert (removal.cells, removal.parameters, removal.protocol.food_web) == (16, mad.madingleyr.parameters(), True)
+    assert [change.land_use if change else 0 for change in cuts.changes.values()] == [i / 10 for i in range(10)]
+    shares = [africa.changes[None].land_use_in_year(year) for year in (200, 201, 205, 206, 290, 291, 495)]
+    assert (shares, africa.protocol.years) == ([None, 0.05, 0.05, 0.1, 0.9, 0.95, 0.95], 295)
+    assert ready["reserve"].accesses["open"] is None and ready["reserve"].accesses["reserve"].reserves

@@ -169,6 +169,11 @@ def contents():
 
 
 @pytest.fixture(scope="session")
+def campaign_file():
+    return lambda folder, changes: write_campaign(folder, {**SMALL, **changes})
+
+
+@pytest.fixture(scope="session")
 def small_folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("unbroken")
     arguments = ["run", write_campaign(folder, SMALL), "--out", folder / "out", "--workers", 1, "--no-report"]

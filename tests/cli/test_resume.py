@@ -153,7 +153,7 @@ def test_files_that_are_not_ours_are_not_overwritten(run, out):
 def test_a_folder_from_a_newer_release_or_with_no_record_is_refused(run, finished, monkeypatch):
     stored = manifest.read_manifest(finished)
     with monkeypatch.context() as patch:
-        patch.setattr(manifest, "FORMAT_VERSION", 2)
+        patch.setattr(manifest, "FORMAT_VERSION", manifest.FORMAT_VERSION + 1)
         manifest.write_manifest(finished, stored)
     assert "newer" in run().err
     for path in finished.rglob("campaign.json"):

@@ -14,6 +14,7 @@ from ... import isa
 from ..failures import RunError
 from ..jobs import Job
 from ..signals import STOP_SIGNALS, StopFlag, exit_with_parent, handling_stops
+from .cores import Team
 from .pool import Pool, Reply, ThreadPool, attempt
 
 
@@ -22,13 +23,14 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def local_pool(size: int) -> Pool:
-    return ThreadPool() if size == 1 else ProcessPool(size)
+def local_pool(size: int, cores: int) -> Pool:
+    return ThreadPool(cores=cores) if size == 1 else ProcessPool(size, cores)
 
 
 class ProcessPool:
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, cores: int) -> None:
         self.size = size
+        self.teams = [Team(tuple(range(size)), cores)]
         self.code_paths: tuple[str, ...] = (isa.active(),)
         self._processes: list[multiprocessing.process.BaseProcess] = []
         self._pipes: dict[connection.Connection, int] = {}

@@ -15,6 +15,7 @@ from ...ecosystem import MODEL_REVISION
 from ...errors import InputError
 from ..jobs import Job
 from ..signals import StopFlag, exit_with_parent, handling_stops
+from .cores import teams_of
 from .launcher import Launch
 from .pool import Reply, ThreadPool
 
@@ -31,6 +32,7 @@ class Member(NamedTuple):
     model_revision: int
     arithmetic: str
     code_path: str
+    cores: frozenset[int]  # that it may run on
 
 
 class World:
@@ -51,8 +53,9 @@ class World:
             )
         self._sending: list[Any] = []
         self._status = self._mpi.Status()
+        cores = frozenset(os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1))
         self.members: list[Member] = self._comm.gather(
-            Member(socket.gethostname(), __version__, MODEL_REVISION, isa.arithmetic(), isa.active())
+            Member(socket.gethostname(), __version__, MODEL_REVISION, isa.arithmetic(), isa.active(), cores)
         )
 
     def post(self, rank: int, message: object) -> None:
@@ -123,6 +126,7 @@ class MpiPool:
         self._thread = ThreadPool()
         self._last_heard = time.monotonic()
         self.size = world.size - self._first_rank
+        self.teams = teams_of([(member.host, member.cores) for member in world.members[self._first_rank :]])
         self.code_paths = tuple(sorted({member.code_path for member in world.members[self._first_rank :]}))
 
     def send(self, worker: int, job: Job) -> None:

@@ -9,6 +9,7 @@ from typing import Protocol
 from ... import isa
 from ..jobs import Job, Outcome
 from ..signals import StopFlag
+from .cores import Team
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Pool(Protocol):
     """Workers numbered from 0, each with at most one job at a time."""
 
     size: int
+    teams: list[Team]
     code_paths: tuple[str, ...]
 
     def send(self, worker: int, job: Job) -> None: ...
@@ -49,7 +51,8 @@ class ThreadPool:
 
     size = 1
 
-    def __init__(self, stop: StopFlag | None = None) -> None:
+    def __init__(self, stop: StopFlag | None = None, cores: int = 1) -> None:
+        self.teams = [Team((0,), cores)]
         self.code_paths: tuple[str, ...] = (isa.active(),)
         self._stop = stop or StopFlag()
         self._jobs: queue.SimpleQueue[Job | None] = queue.SimpleQueue()

@@ -5,16 +5,19 @@ DataFrame. Its first columns are `scenario` (if the campaign names any) and `sit
 unit of every column of numbers. Runs that are not finished are left out.
 """
 
+from ._cells import by_cell
 from ._impacts import impacts
 from ._people import yield_per_person
 from ._strategies import strategies
 from ._structure import catch, food_web, pyramids, size_spectra, trophic_levels
-from ._time import burn_in_check, burn_in_history, recovery, target_history
+from ._time import biomass_history, burn_in_check, burn_in_history, recovery, target_history
 from ._yields import summary
 
 __all__ = [
+    "biomass_history",
     "burn_in_check",
     "burn_in_history",
+    "by_cell",
     "catch",
     "food_web",
     "impacts",

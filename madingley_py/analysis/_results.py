@@ -30,6 +30,7 @@ _ADVICE = {
     "meat_flow": "Run the campaign with output.food_web = true.",
     "leaf_flow": "Run the campaign with output.food_web = true.",
     "recovery_target_density": "Run the campaign with recovery_years above 0.",
+    "cell_area": "Maps come from a campaign with a [landscape], and output.maps_every above 0.",
     "burn_in_biomass": "Run the campaign with burn_in_years above 0.",
 }
 

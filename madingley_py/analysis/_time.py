@@ -92,12 +92,37 @@ def burn_in_check(results: xr.Dataset, *, tolerance: float = 0.1) -> pd.DataFram
 
 def _stocks(place: xr.Dataset) -> tuple[list[str], Floats]:
     """Names, and biomass as (replicate, stock, year)."""
+    by_group = read(place, "burn_in_biomass", "replicate", "group", "burn_in_year")
+    return _pooled(place, by_group, read(place, "burn_in_leaf_biomass", "replicate", "leaf", "burn_in_year"))
+
+
+def _pooled(place: xr.Dataset, by_group: Floats, leaves: Floats) -> tuple[list[str], Floats]:
     guilds = Guilds(place)
-    animals = guilds.pool(read(place, "burn_in_biomass", "replicate", "group", "burn_in_year"), axis=1)
-    leaves = read(place, "burn_in_leaf_biomass", "replicate", "leaf", "burn_in_year")
+    animals = guilds.pool(by_group, axis=1)
     names = [f"{kind} {diet}s" for kind, diet in zip(*guilds.labels.values(), strict=True)]
     totals = [stock.sum(axis=1, keepdims=True) for stock in (leaves, animals)]
     return ["leaves", "all animals", *names], np.concatenate([*totals, animals], axis=1)
+
+
+def biomass_history(results: xr.Dataset) -> pd.DataFrame:
+    """Mean `biomass` (kg km-2) in each year after the burn-in, by scenario, site, rate and `stock`.
+
+    The stocks are those of `burn_in_history`. Years of recovery are left out.
+    """
+    results = checked(results, "biomass", "leaf_biomass")
+
+    def analyse(place: xr.Dataset) -> pd.DataFrame:
+        tables = []
+        for index, rate in enumerate(rates(place)):
+            run = place.isel(rate=index)
+            names, runs = _pooled(
+                place, _yearly(run, "biomass", "month", "group"), _yearly(run, "leaf_biomass", "month", "leaf")
+            )
+            labels = grid({"rate": [rate]}, {"stock": names}, {"year": np.arange(runs.shape[2]) + 1})
+            tables.append(labels.assign(biomass=stats.mean(runs).ravel(), replicates=stats.count(runs).ravel()))
+        return pd.concat(tables, ignore_index=True)
+
+    return by_place(results, analyse, {"year": "yr", "biomass": BIOMASS_UNIT})
 
 
 def target_history(results: xr.Dataset) -> pd.DataFrame:
@@ -175,9 +200,9 @@ def recovery(results: xr.Dataset, *, level: float = 0.9) -> pd.DataFrame:
     return table
 
 
-def _yearly(place: xr.Dataset, variable: str, months: str) -> Floats:
-    """Yearly means as (replicate, rate, year)."""
-    monthly = read(place, variable, "replicate", "rate", months)
+def _yearly(place: xr.Dataset, variable: str, months: str, by: str = "rate") -> Floats:
+    """Yearly means as (replicate, `by`, year)."""
+    monthly = read(place, variable, "replicate", by, months)
     if monthly.shape[2] % 12:
         raise InputError(f"'{variable}' holds {monthly.shape[2]} months, but yearly means need whole years.")
     return monthly.reshape(*monthly.shape[:2], -1, 12).mean(axis=3)

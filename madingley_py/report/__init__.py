@@ -5,6 +5,7 @@ Those that show one place want one selected: `results.sel(site="tropical_forest"
 
     _page, _sheet, _style, templates    the frame and look of any report
     _draw_harvest, _draw_ecosystem      single panels
+    _maps, _change                      the sections on a landscape and on change over time
     _plots                              the public figure functions
     _campaign                           a campaign's page, from _study, _findings, _figures and _method
 """
@@ -16,6 +17,7 @@ from ._plots import (
     plot_food_web,
     plot_guild_impacts,
     plot_impacts,
+    plot_map,
     plot_persistence,
     plot_pyramid,
     plot_recovery,
@@ -33,6 +35,7 @@ __all__ = [
     "plot_food_web",
     "plot_guild_impacts",
     "plot_impacts",
+    "plot_map",
     "plot_persistence",
     "plot_pyramid",
     "plot_recovery",

@@ -9,7 +9,9 @@ from pathlib import Path
 from .. import analysis
 from ..campaign import open_results
 from . import _figures as figures
+from ._change import change
 from ._findings import burn_in_table, findings
+from ._maps import maps
 from ._method import method, provenance
 from ._page import Page, Section, write_page
 from ._study import Study, counted
@@ -31,6 +33,8 @@ def write_report(
         burnt_in = study.has("burn_in_biomass")
         sections = [
             Section("Findings", [*findings(study)]),
+            Section("Change", [*change(study)]),
+            Section("Maps", [*maps(study)]),
             Section("Yield", [*figures.yields(study), *figures.people(study, per_person)]),
             Section("Risk" if study.hunted else "Target animals", [*figures.risk(study)]),
             Section("Impact", [*figures.impacts(study)]),
@@ -40,6 +44,8 @@ def write_report(
             Section("Provenance", [*provenance(study)]),
         ]
         title = "Wild meat: yield, risk and impact" if study.hunted else "Ecosystems without hunting"
+        if study.changing and not study.hunted:
+            title = "Ecosystems under change"
         write_page(Page(title=title, subtitle=_size(study), sections=sections), path)
     return path
 
@@ -47,6 +53,9 @@ def write_report(
 def _size(study: Study) -> str:
     sizes = study.results.sizes
     dims = ("scenario", "site", "replicate", *(["rate"] if study.hunted else []), "year")
-    parts = [counted(sizes[dim], dim) for dim in dims if dim in sizes]
+    words = {dim: counted(sizes[dim], dim) for dim in dims if dim in sizes}
+    if study.landscape:
+        words["site"] = f"a landscape of {counted(len(study.landscape['region']['cells']), 'cell')}"
+    parts = words.values()
     burn_in = counted(study.campaign["burn_in_years"], "year")
     return f"The Madingley model: {', '.join(parts)} after a burn-in of {burn_in}"

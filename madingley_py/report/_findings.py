@@ -151,16 +151,24 @@ def _cautions(study: Study) -> Iterator[str]:
             "These are a model's yields, far above field estimates. Use them to compare places and policies, "
             "not as quotas to apply."
         )
-    if not study.hunted:
+    if study.landscape:
+        yield (
+            "Except in the maps, every number is for the landscape as a whole: per km² of all its land, reserves "
+            "included."
+        )
+    if not study.hunted and not study.changing:
         cause = "Its only rate is 0" if study.harvest else "It has no [harvest] table"
         yield f"Nothing was hunted in this campaign. {cause}, so there are no yields, strategies or impacts."
-    elif not study.has_baseline:
+    elif study.hunted and not study.has_baseline:
         yield (
             "The campaign has no rate 0, so impacts cannot be measured, and falls caused by hunting cannot be told "
             "from natural ones. Add 0 to harvest.rates."
         )
     replicates = study.summary.replicates.max()
-    if replicates == 1:
+    if not study.hunted and study.changing:
+        if replicates == 1:
+            yield "With a single replicate, the effect of a change cannot be told from chance."
+    elif replicates == 1:
         yield "With a single replicate there are no intervals on yields or impacts, and persistence is all or nothing."
     elif 1 < replicates < _FEW_REPLICATES:
         yield (

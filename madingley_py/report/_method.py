@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import calendar
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from .. import __version__
@@ -14,20 +14,23 @@ from ._page import Block, Facts, Listing
 from ._study import Study, counted, listed
 from ._style import number
 
+_LONGEST_LINE = 2000  # of the listing; a landscape's climate is a megabyte
+
 
 def method(study: Study) -> Iterator[Block]:
-    campaign, results = study.campaign, study.results
+    campaign = study.campaign
     recovery = f", then {counted(campaign['recovery_years'], 'year')} unhunted" if campaign["recovery_years"] else ""
     facts = [
         (
             "Model",
-            "The terrestrial Madingley model (Harfoot et al. 2014, PLoS Biology 12: e1001841). Each site is one closed "
-            "cell: no animal enters or leaves. The measures follow chapters 4 and 5 of Barychka's thesis.",
+            "The terrestrial Madingley model (Harfoot et al. 2014, PLoS Biology 12: e1001841). "
+            f"{_movement(study)} The measures follow chapters 4 and 5 of Barychka's thesis.",
         ),
-        ("Sites", "; ".join(_site(results.isel(site=index)) for index in range(results.sizes["site"])) + "."),
+        *_places(study),
         (
             "Runs",
-            f"{counted(campaign['replicates'], 'replicate')} of each site, burnt in for "
+            f"{counted(campaign['replicates'], 'replicate')} of {'the landscape' if study.landscape else 'each site'}, "
+            "burnt in for "
             f"{counted(campaign['burn_in_years'], 'year')}. From there each ran for "
             f"{counted(campaign['years'], 'year')}{' at every rate' if study.hunted else ''}{recovery}.",
         ),
@@ -41,6 +44,7 @@ def method(study: Study) -> Iterator[Block]:
     defaults = json.loads(json.dumps(Parameters().to_dict()))
     changed = {name: value for name, value in campaign["parameters"].items() if value != defaults.get(name)}
     facts.append(("Parameters", f"The defaults{', but for ' + _settings(changed) if changed else ''}."))
+    facts += [(key.capitalize(), f"{_WORDS[key](campaign[key])}.") for key in _WORDS if key in campaign]
     facts += [(f"Scenario {name}", _settings(given) or "No changes.") for name, given in campaign["scenarios"].items()]
     if study.hunted:
         facts.append(
@@ -74,6 +78,35 @@ def provenance(study: Study) -> Iterator[Block]:
     yield Listing("The campaign in full, with every default", _compact(study.campaign))
 
 
+def _movement(study: Study) -> str:
+    if not study.landscape:
+        return "Each site is one closed cell: no animal enters or leaves."
+    if not study.landscape["dispersal"]:
+        return "Dispersal is off, so each cell of the landscape is closed."
+    return "Cohorts move between neighbouring cells, but none enters or leaves the landscape."
+
+
+def _places(study: Study) -> Iterator[tuple[str, str]]:
+    sites = [study.results.isel(site=index) for index in range(study.results.sizes["site"])]
+    if study.landscape:
+        region = study.landscape["region"]
+        west, south, east, north, resolution = region["grid"].values()
+        yield (
+            "Landscape",
+            f"{region['name']}: {counted(len(region['cells']), 'land cell')} of {resolution:g}°, from {west:g} to "
+            f"{east:g}°E and {south:g} to {north:g}°N; {number(float(sites[0]['area']))} km².",
+        )
+    else:
+        yield "Sites", "; ".join(map(_site, sites)) + "."
+    names: dict[str, list[str]] = {}
+    for site in sites if "sources" in study.results.coords else ():
+        names.setdefault(site["sources"].item(), []).append(site["site"].item())
+    for sources, named in names.items():
+        if layers := json.loads(sources):
+            origins = " ".join(f"{layer}: {origin.rstrip('.')}." for layer, origin in layers.items())
+            yield f"Inputs of {listed(named, 3)}", origins
+
+
 def _site(site: Any) -> str:
     latitude, longitude = float(site["latitude"]), float(site["longitude"])
     return (
@@ -95,9 +128,48 @@ def _target(target: dict[str, Any]) -> str:
 
 
 def _settings(values: dict[str, Any]) -> str:
+    words = {"groups": lambda _: "a table of groups", **_WORDS}
     return ", ".join(
-        "a table of groups" if name == "groups" else f"{name} = {json.dumps(value)}" for name, value in values.items()
+        words[name](value) if name in words else f"{name} = {json.dumps(value)}" for name, value in values.items()
     )
+
+
+def _change(values: dict[str, Any]) -> str:
+    def ramp(given: Any, show: Callable[[float], str]) -> str:
+        if not isinstance(given, list):
+            return show(given)
+        ends = [f"{show(value)} in year {year:g}" for year, value in (given[0], given[-1])]
+        return f"from {ends[0]} to {ends[1]}" + (f", along {len(given)} points" if len(given) > 2 else "")
+
+    parts = []
+    if climate := values.get("climate"):
+        files = "; ".join(f"{layer}: {origin}" for layer, origin in (climate["sources"] or {}).items())
+        anomalies = " as anomalies from {}–{}".format(*climate["baseline"]) if climate["baseline"] else ""
+        parts.append(f"the climate of {climate['years'][0]}–{climate['years'][-1]}{anomalies} ({files})")
+    if "warming" in values:
+        parts.append("warming " + ramp(values["warming"], lambda degrees: f"{degrees:+g} °C"))
+    if "rainfall" in values:
+        parts.append("rainfall " + ramp(values["rainfall"], lambda factor: f"× {factor:g}"))
+    if values.get("land_use") == "hanpp":
+        parts.append("land use from the map of HANPP")
+    elif "land_use" in values:
+        parts.append("leaf growth taken by people " + ramp(values["land_use"], lambda share: f"{100 * share:g}%"))
+    return f"After the burn-in, {'; '.join(parts)}"
+
+
+def _access(values: dict[str, Any]) -> str:
+    parts = ["a map of access"] if values.get("map") else []
+    if "reserves" in values:
+        boxes = ["{0:g} to {2:g}°E, {1:g} to {3:g}°N".format(*box) for box in values["reserves"]]
+        parts.append(counted(len(boxes), "no-take reserve") + (f" ({'; '.join(boxes)})" if 0 < len(boxes) < 5 else ""))
+    if "villages" in values:
+        parts.append(counted(len(values["villages"]), "village"))
+    if "half_distance_km" in values:
+        parts.append(f"hunting that halves every {values['half_distance_km']:g} km from a village")
+    return listed(parts)
+
+
+_WORDS = {"change": _change, "access": _access}
 
 
 def _compact(value: Any, indent: str = "") -> str:
@@ -108,4 +180,5 @@ def _compact(value: Any, indent: str = "") -> str:
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict):
         return "[" + ", ".join(_compact(item, indent) for item in value) + "]"
-    return json.dumps(value, ensure_ascii=False)
+    text = json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= _LONGEST_LINE else f"{text[:60]}… ({len(text):,} characters, in results.nc)"

@@ -12,6 +12,7 @@ from .. import analysis
 from ..errors import InputError, suggest
 from . import _draw_ecosystem as ecosystem
 from . import _draw_harvest as harvest
+from . import _maps
 from ._study import Study, at_best_rates, listed
 
 if TYPE_CHECKING:
@@ -125,6 +126,19 @@ def plot_burn_in(results: Dataset, *, ax: Axes | None = None) -> Axes:
     """One place's leaves and animals through the burn-in."""
     study = _one_place(results)
     return _plot(ax, ecosystem.burn_in, analysis.burn_in_history(results), study)
+
+
+def plot_map(results: Dataset, *, measure: str = "biomass", rate: float | None = None, ax: Axes | None = None) -> Axes:
+    """One scenario's landscape: a column of `analysis.by_cell`, by default at the rate that yields most."""
+    study = _one_place(results)
+    if rate is None:
+        rate = next(iter(study.best_rates.values()), study.rates[0])
+    elif rate or not study.has_baseline:
+        rate = _hunted_rate(study, rate)
+    table = analysis.by_cell(results)
+    if measure not in (measures := [name for name in _maps.MEASURES if name in table]):
+        raise InputError(f"measure is {measure!r}, which cannot be mapped here.{suggest(measure, measures)}")
+    return _plot(ax, partial(_maps.draw, measure=measure), table[table.rate == rate], study)
 
 
 def _plot(ax: Axes | None, draw: Callable[..., None], table: pd.DataFrame, study: Study) -> Axes:

@@ -25,7 +25,7 @@ PANELS_PER_FILE = 24
 _DPI = 160
 _SMALL, _LARGE = (3.6, 2.5), (4.5, 3.1)  # inches
 _TITLE_HEIGHT, _LEGEND_ROW_HEIGHT = 0.3, 0.19
-_BOTTOM, _TOP, _RIGHT = 0.5, 0.1, 0.2
+_BOTTOM, _TOP = 0.5, 0.1
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class Sheet:
     data: pd.DataFrame
     same_scales: bool = False
     left: float = 0.8  # inches for the y axis's labels
+    right: float = 0.2  # and for whatever is on the other side, such as a map's key
 
 
 @dataclass(frozen=True)
@@ -100,10 +101,16 @@ def _render(sheet: Sheet, panels: Sequence[Panel], stem: str) -> Rendering:
         x = index % columns * width
         y = legend_height + index // columns * (title_height + height) + title_height
         corners.append((x, y))
-        box = (x + sheet.left, full_height - y - height + _BOTTOM, width - sheet.left - _RIGHT, height - _BOTTOM - _TOP)
+        box = (
+            x + sheet.left,
+            full_height - y - height + _BOTTOM,
+            width - sheet.left - sheet.right,
+            height - _BOTTOM - _TOP,
+        )
         ax.set_position(tuple(np.divide(box, (full_width, full_height) * 2)))
-        ax.xaxis.set_label_coords(0.5, -0.3 / box[3])
-        ax.yaxis.set_label_coords((0.2 - sheet.left) / box[2], 0.5)
+        if ax.get_aspect() == "auto":  # A map keeps its shape, so it fills only part of the box.
+            ax.xaxis.set_label_coords(0.5, -0.3 / box[3])
+            ax.yaxis.set_label_coords((0.2 - sheet.left) / box[2], 0.5)
         at = ((x + 0.15) / full_width, 1 - (y - 0.08) / full_height)
         figure.text(*at, literal(panel.title), fontweight="bold")
     if entries:

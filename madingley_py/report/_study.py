@@ -56,6 +56,9 @@ class Study:
         self.proportional = results.attrs.get("policy") != "quota"
         self.hunted = bool(self.rates[-1] > 0)
         self.has_baseline = bool(self.rates[0] == 0)
+        self.landscape: dict[str, Any] | None = self.campaign.get("landscape")
+        tables = [self.campaign, *self.campaign.get("scenarios", {}).values()]
+        self.changing = any(table.get("change") for table in tables)
 
     def has(self, variable: str) -> bool:
         return variable in self.results and self.results[variable].size > 0
@@ -93,6 +96,12 @@ class Study:
         """The rate of the largest yield, at each place that yields anything."""
         best = self.strategies[(self.strategies.strategy == "maximum") & self.strategies.rate.notna()]
         return {place: rows.rate.item() for place, rows in places(best)}
+
+    @property
+    def in_first_scenario(self) -> str:
+        """Words for the first of `best_rates`."""
+        place = next(iter(self.best_rates))
+        return f" in scenario {place[1]}" if len(place) > 1 else ""
 
     @property
     def target_mass(self) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 import madingley_py as mad
 from madingley_py import report
 
-PLOTS = [name for name in report.__all__ if name.startswith("plot_")]
+PLOTS = [name for name in report.__all__ if name.startswith("plot_") and name != "plot_map"]  # in test_maps.py
 
 
 @pytest.fixture

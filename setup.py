@@ -33,17 +33,21 @@ if CHECKED:
     FLAGS += ["-O1", "-fno-wrapv", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     PATHS["portable"] = ["-DWIDTH=8", "-DGENERIC_VECTORS", *PATHS["portable"][1:]]
 
-extensions = [Extension("madingley_py._engine.processor", ["cython_ext/processor.pyx"])] + [
-    Extension(
-        f"madingley_py._engine.{path}",
-        [f"cython_ext/paths/{path}.pyx"],
+
+def extension(source: str, flags: list[str]) -> Extension:
+    return Extension(
+        f"madingley_py._engine.{source.rpartition('/')[2]}",
+        [f"cython_ext/{source}.pyx"],
         include_dirs=["cython_ext", numpy.get_include()],
         depends=[*glob("cython_ext/*.*"), "setup.py"],
         extra_compile_args=FLAGS + flags,
         extra_link_args=["-fsanitize=address,undefined"] if CHECKED else [],
     )
-    for path, flags in PATHS.items()
-]
+
+
+# The bindings are much code and little time, so they are compiled for a quick build.
+extensions = [extension("bindings", ["-O1", "-DWIDTH=2"]), extension("processor", ["-O1"])]
+extensions += [extension(f"paths/{path}", flags) for path, flags in PATHS.items()]
 
 setup(
     py_modules=["_madingley_command"],

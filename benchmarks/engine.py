@@ -83,7 +83,7 @@ def main() -> None:
         parser.error("--madingleyr needs --madingleyr-data")
 
     widest = isa.available()[0]
-    phases = "".join(f"{phase:>12}" for phase in isa.engine().PHASE_NAMES)
+    phases = "".join(f"{phase:>12}" for phase in isa.bindings().PHASE_NAMES)
     print(f"{processor()}, madingley_py {mad.__version__}\n")
     print(f"{'site':22}{'code path':16}{'cohorts':>8}{'ms/month':>10}{phases}{'peak MB':>9}{'added MB':>10}")
     for site in mad.site_names():

@@ -2,7 +2,6 @@
 
 from libc.math cimport isfinite
 from libc.string cimport memset
-from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from draws cimport shuffled
 from feeding cimport Meal, feed
@@ -11,44 +10,10 @@ from life_cycle cimport breed, compute_rates, die, grow, metabolic_loss, ready_t
 from merging cimport merge_cohorts
 from outputs cimport FoodWeb, record_meal
 from sorting cimport Entry, sort_entries
-from state cimport STOCKS, Budget, Cell, Cohort, Model, Parameters, Season
+from state cimport DONE, OUT_OF_MEMORY, OVERFLOWED, STOCKS, Budget, Cell, Cohort, Model, Outcome, Parameters, Season
+from stopwatch cimport GRAZING, LIFE_CYCLE, MERGING, PREDATION, PREPARING, Stopwatch, lap
 from vector cimport log
 from workspace cimport Workspace, density_row_length, reserve_cohorts, reserve_workspace
-
-
-cdef enum Outcome:
-    DONE
-    OUT_OF_MEMORY
-    OVERFLOWED
-
-
-cdef enum Phase:
-    PREPARING
-    GRAZING
-    PREDATION
-    LIFE_CYCLE
-    MERGING
-    RECORDING
-    DISPERSAL
-    PHASES
-
-
-cdef struct Stopwatch:  # for benchmarks
-    bint running
-    double last
-    double seconds[<int>PHASES]
-
-
-cdef inline void lap(Stopwatch* watch, Phase phase) noexcept nogil:
-    """Charge the time since the last lap to `phase`."""
-    cdef timespec clock
-    cdef double now
-    if watch.running:
-        clock_gettime(CLOCK_MONOTONIC, &clock)
-        now = clock.tv_sec + 1e-9 * clock.tv_nsec
-        if phase != PHASES:
-            watch.seconds[<int>phase] += now - watch.last
-        watch.last = now
 
 
 cdef inline Outcome live_month(

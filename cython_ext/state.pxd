@@ -12,6 +12,12 @@ cdef enum:
     IMMATURE = -1  # the maturity month of a cohort that has not reached adult mass
 
 
+cdef enum Outcome:
+    DONE
+    OUT_OF_MEMORY
+    OVERFLOWED
+
+
 cdef struct Cohort:  # laid out as COHORT in madingley_py/ecosystem/cohorts.py
     int64_t id  # rises in order of creation
     int64_t group  # row in the table of groups

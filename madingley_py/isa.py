@@ -52,3 +52,8 @@ def arithmetic() -> str:
 def engine(path: str | None = None) -> ModuleType:
     """The compiled module of a code path, by default the active one."""
     return import_module(f"madingley_py._engine.{(path or active()).replace('-', '_')}")
+
+
+def bindings() -> ModuleType:
+    """The compiled classes that hold cells and their records, whatever the code path."""
+    return import_module("madingley_py._engine.bindings")

@@ -1,3 +1,3 @@
 """The engine, built with the flags that setup.py gives this code path."""
 
-include "../bindings.pxi"
+include "../code_path.pxi"

@@ -64,7 +64,7 @@ class Recording:
         self._by_mass = np.zeros((cells, samples, groups, len(MASS_BINS), 3))
         self._flows = np.zeros((cells, samples if outputs.food_web else 0, groups, sizes, groups * sizes + 1))
         self._catch = np.zeros((2, groups, len(MASS_BINS)))  # of all cells
-        self.log = isa.engine().Log(
+        self.log = isa.bindings().Log(
             totals=self.totals,
             by_group=self.by_group,
             by_mass=self._by_mass,

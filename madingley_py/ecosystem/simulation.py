@@ -47,11 +47,15 @@ class Simulation:
         self._sites, seeds = self._sites_and_seeds()
         self._areas = [area_of(site) for site in self._sites]
         self._habitat = Habitat(self._sites, self._parameters)
-        self._streams = [isa.engine().Draws(np.random.PCG64(seed)) for seed in seeds]
+        self._streams = [np.random.PCG64(seed) for seed in seeds]
         self._parameter_values = self._parameters.to_dict()
         groups = [group_for_engine(group) for group in self._parameters.groups]
-        self._engine = isa.engine().Engine(
-            parameters=self._parameter_values, groups=groups, streams=self._streams, areas=self._areas
+        self._engine = isa.bindings().Engine(
+            code_path=isa.engine(),
+            parameters=self._parameter_values,
+            groups=groups,
+            streams=self._streams,
+            areas=self._areas,
         )
         self._scratch = self._engine.scratch()
         self._lock = threading.RLock()  # The engine works without the GIL, so other threads must wait here.
@@ -64,7 +68,7 @@ class Simulation:
     def _sow(self) -> None:
         p, next_id = self._parameters, 0
         for cell, site in enumerate(self._sites):
-            cohorts = seed_cohorts(site, self._areas[cell], p, self._streams[cell])
+            cohorts = seed_cohorts(site, self._areas[cell], p, isa.engine().Draws(self._streams[cell]))
             cohorts["id"] += next_id
             next_id += len(cohorts)
             self._engine.fill(cell, cohorts, starting_leaf(site, derive_environment(site, p), derive_soil(site, p), p))
@@ -165,7 +169,7 @@ class Simulation:
         change: Change | None = None,
         order: np.ndarray | None = None,
     ) -> None:
-        engine, stage = self._engine, isa.engine()
+        engine, stage = self._engine, isa.bindings()
         month_end = [stage.RECORD | stage.LEAVE, stage.ARRIVE] if self._dispersal else [stage.RECORD]
         whole_month = [stage.LIVE | month_end[0], *month_end[1:]]
         hunt_months = () if harvest is None else checked_months(harvest.months)
@@ -236,7 +240,7 @@ class Simulation:
                 next_id=self._engine.next_id,
                 leaf=[self._engine.leaf(cell) for cell in cells],
                 cohorts=[self._cohort_array(cell) for cell in cells],
-                random_states=[stream.bit_generator.state for stream in self._streams],
+                random_states=[stream.state for stream in self._streams],
             )
 
     @classmethod
@@ -244,7 +248,7 @@ class Simulation:
         restored = cls.__new__(cls)
         restored._prepare(state.place, state.seed, state.parameters, state.dispersal)
         for stream, random_state in zip(restored._streams, state.random_states, strict=True):
-            stream.bit_generator.state = random_state
+            stream.state = random_state
         restored._fill(state.cohorts, state.leaf, state.month, state.next_id)
         return restored
 

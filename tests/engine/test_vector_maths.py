@@ -34,9 +34,7 @@ CASES = {
 
 def apply(path, function, values):
     padded = np.resize(values, -(-len(values) // 8) * 8)
-    results = np.empty_like(padded)
-    isa.engine(path).apply(function, padded, results)
-    return results[: len(values)]
+    return np.frombuffer(isa.engine(path).apply(function, padded.tobytes()))[: len(values)]
 
 
 @pytest.mark.parametrize("function", CASES)

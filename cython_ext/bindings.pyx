@@ -1,22 +1,28 @@
-# What Python sees of the engine: arrays in, arrays out. Each module in paths/ is this file for one instruction set.
-# madingley_py checks users' input; the checks here only keep a caller's mistake from touching foreign memory.
+"""What Python sees of the engine: arrays in, arrays out. It is built once, and runs months on any code path.
 
+madingley_py checks users' input; the checks here only keep a caller's mistake from touching foreign memory.
+"""
+
+from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 cimport world
-from month cimport DONE, OUT_OF_MEMORY, Outcome
+from draws cimport bitgen_t
 from outputs cimport Bins, GroupTotals, Ledger, Target, Totals, is_target
-from state cimport DIRECTIONS, Cell, Cohort, Group, Season
+from state cimport DIRECTIONS, DONE, OUT_OF_MEMORY, Cell, Cohort, Group, Outcome, Season
 from workspace cimport release, reserve_cohorts
-from world cimport Worker, World, begin_stage, work_through
-
-include "bindings_maths.pxi"
+from world cimport Worker, WorkThrough, World, begin_stage
 
 LIVE, RECORD, LEAVE, ARRIVE = world.LIVE, world.RECORD, world.LEAVE, world.ARRIVE
 PHASE_NAMES = ("preparing", "grazing", "predation", "life cycle", "merging", "recording", "dispersal")
+
+
+cdef require(bint condition, str problem):
+    if not condition:
+        raise ValueError(problem)
 
 
 cdef void* zeroed(size_t count, size_t size) except NULL:
@@ -97,11 +103,13 @@ cdef class Engine:
     """One cell or many. Only `work` may be called from several threads at once."""
 
     cdef World world
-    cdef list streams
+    cdef WorkThrough work_through
+    cdef list streams  # NumPy bit generators, which own the memory behind each cell's `random`
     cdef object key
 
-    def __cinit__(self, *, dict parameters, list groups, list streams, list areas):
+    def __cinit__(self, *, code_path, dict parameters, list groups, list streams, list areas):
         cdef Py_ssize_t i
+        self.work_through = <WorkThrough>PyCapsule_GetPointer(code_path.WORK_THROUGH, "WorkThrough")
         self.world.model.parameters = parameters
         require(2 <= self.world.model.parameters.prey_bins <= 50, "too many or too few prey bins")
         require(len(groups) > 0 and len(areas) == len(streams) > 0, "there must be groups, and a stream for each cell")
@@ -114,7 +122,7 @@ cdef class Engine:
         self.world.cell_count = len(areas)
         for i in range(len(areas)):
             self.world.cells[i].area = areas[i]
-            self.world.cells[i].random = (<Draws?>streams[i]).random
+            self.world.cells[i].random = <bitgen_t*>PyCapsule_GetPointer(streams[i].capsule, "BitGenerator")
 
     def __dealloc__(self):
         cdef Py_ssize_t i
@@ -204,7 +212,7 @@ cdef class Engine:
         with nogil:
             for i in range(count):
                 begin_stage(&self.world, planned[i])
-                outcome = work_through(&self.world, &scratch.worker, planned[i], log.ledgers, log.row, turns)
+                outcome = self.work_through(&self.world, &scratch.worker, planned[i], log.ledgers, log.row, turns)
                 log.row += planned[i] & world.RECORD != 0
                 if outcome != DONE:
                     break
@@ -218,7 +226,7 @@ cdef class Engine:
         cdef Outcome outcome
         self.check(log, scratch, stage != world.ARRIVE)
         with nogil:
-            outcome = work_through(&self.world, &scratch.worker, stage, log.ledgers, log.row, NULL)
+            outcome = self.work_through(&self.world, &scratch.worker, stage, log.ledgers, log.row, NULL)
         raise_for(outcome)
 
     def end(self, Log log not None, int stage):

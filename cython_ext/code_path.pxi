@@ -1,23 +1,23 @@
-# The engine's random draws and elementary functions, for Python code that feeds the state, and for tests.
+# Each module in paths/ is this file for one instruction set: the month itself, which bindings.pyx calls through a
+# pointer, and the same draws and elementary functions for Python code that feeds the state.
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
+from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
 
 cimport draws
 cimport vector
+from stages cimport work_through
+from world cimport WorkThrough
 
+cdef WorkThrough worker = work_through
+WORK_THROUGH = PyCapsule_New(<void*>worker, "WorkThrough", NULL)
 VECTOR_WIDTH = vector.WIDTH
-
-
-cdef require(bint condition, str problem):
-    if not condition:
-        raise ValueError(problem)
 
 
 cdef class Draws:
     """The stream of a NumPy bit generator."""
 
     cdef draws.bitgen_t* random
-    cdef readonly object bit_generator  # owns the memory behind `random`
+    cdef object bit_generator  # owns the memory behind `random`
 
     def __cinit__(self, bit_generator):
         self.bit_generator = bit_generator
@@ -38,14 +38,15 @@ def log(double x):
     return vector.log(x)
 
 
-def apply(str function, const double[::1] values, double[::1] results):
-    """One of the vector functions over an array, whose length is a multiple of 8."""
-    cdef Py_ssize_t i = 0
-    cdef vector.vec x
+def apply(str function, bytes values not None):
+    """For tests: one of the vector functions over packed doubles, a multiple of 8 of them."""
     cdef int which = ("exp", "log", "share_lost", "small_share_lost", "tiny_share_lost", "bounded_exp2").index(function)
-    require(values.shape[0] == results.shape[0] and values.shape[0] % vector.BLOCK == 0, "wrong length")
-    while i < values.shape[0]:
-        x = vector.load(&values[i])
+    cdef bytearray results = bytearray(values)
+    cdef char* start = results
+    cdef vector.vec x
+    cdef Py_ssize_t i
+    for i in range(len(values) // (8 * vector.WIDTH)):
+        x = vector.load(start + 8 * vector.WIDTH * i)
         if which == 0:
             x = vector.vector_exp(x)
         elif which == 1:
@@ -58,5 +59,5 @@ def apply(str function, const double[::1] values, double[::1] results):
             x = vector.vector_series_share_lost(x, 3)
         else:
             x = vector.vector_bounded_exp2(x, vector.splat(1))
-        vector.store(&results[i], x)
-        i += vector.WIDTH
+        vector.store(start + 8 * vector.WIDTH * i, x)
+    return results

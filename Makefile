@@ -2,7 +2,7 @@
 PYTHON ?= python3
 OUT ?= out/demo
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+PIP := $(BIN)/python -W ignore -m pip --quiet --disable-pip-version-check
 ENGINE := setup.py pyproject.toml $(wildcard cython_ext/*.* cython_ext/paths/*.pyx)
 
 .PHONY: run test install lint test-checked benchmark clean

@@ -27,13 +27,15 @@ def grid_coordinates(grid: Grid) -> dict[str, xr.Variable]:
     for name, standard_name, axis in ("lat", "latitude", "Y"), ("lon", "longitude", "X"):
         axes[name].attrs |= {"standard_name": standard_name, "axis": axis}
         axes[name].encoding["_FillValue"] = None
+    # Rows run from south to north, but a lone row can be given the usual way up.
+    first_edge, row_step = (grid.south, grid.resolution) if grid.shape[0] > 1 else (grid.north, -grid.resolution)
     crs = {
         "grid_mapping_name": "latitude_longitude",
         "semi_major_axis": 6378137.0,
         "inverse_flattening": 298.257223563,
         "crs_wkt": _WGS84,
         # A grid one cell wide or high has no spacing to read off its coordinates.
-        "GeoTransform": f"{grid.west!r} {grid.resolution!r} 0 {grid.north!r} 0 {-grid.resolution!r}",
+        "GeoTransform": f"{grid.west!r} {grid.resolution!r} 0 {first_edge!r} 0 {row_step!r}",
         "units": "1",
         "long_name": "coordinate reference system",
     }

@@ -78,6 +78,13 @@ def test_gis_tools_place_the_maps(land_folder, whole):
     np.testing.assert_array_equal(last[::-1], whole.yield_mass_map[-1, 0, 0, -1, -1])
 
 
+def test_a_map_one_cell_wide_is_not_upside_down(run, out):
+    strip = LAND["landscape"] | {"bounds": [22, 0, 22.1, 0.3]}
+    run(**LAND | {"landscape": strip, "scenarios": None, "access": {"reserves": RESERVE}, "years": 1})
+    with rasterio.open(f"netcdf:{out / 'results.nc'}:access_map") as access:
+        assert np.ravel(list(access.sample([(22.05, 0.05), (22.05, 0.25)]))).tolist() == [0, 1]
+
+
 def test_a_run_can_be_made_again(whole):
     choice = {"scenario": "warm", "site": "tropical_forest", "replicate": 0, "rate": 0.5}
     again = mad.remake(whole, **choice)

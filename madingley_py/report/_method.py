@@ -44,7 +44,8 @@ def method(study: Study) -> Iterator[Block]:
     defaults = json.loads(json.dumps(Parameters().to_dict()))
     changed = {name: value for name, value in campaign["parameters"].items() if value != defaults.get(name)}
     facts.append(("Parameters", f"The defaults{', but for ' + _settings(changed) if changed else ''}."))
-    facts += [(key.capitalize(), f"{_WORDS[key](campaign[key])}.") for key in _WORDS if key in campaign]
+    settings = {key.capitalize(): _WORDS[key](campaign[key]) for key in _WORDS if key in campaign}
+    facts += [(title, f"{text[0].upper()}{text[1:]}.") for title, text in settings.items()]
     facts += [(f"Scenario {name}", _settings(given) or "No changes.") for name, given in campaign["scenarios"].items()]
     if study.hunted:
         facts.append(
@@ -129,7 +130,7 @@ def _target(target: dict[str, Any]) -> str:
 
 def _settings(values: dict[str, Any]) -> str:
     words = {"groups": lambda _: "a table of groups", **_WORDS}
-    return ", ".join(
+    return ("; " if values.keys() & _WORDS else ", ").join(
         words[name](value) if name in words else f"{name} = {json.dumps(value)}" for name, value in values.items()
     )
 
@@ -154,11 +155,11 @@ def _change(values: dict[str, Any]) -> str:
         parts.append("land use from the map of HANPP")
     elif "land_use" in values:
         parts.append("leaf growth taken by people " + ramp(values["land_use"], lambda share: f"{100 * share:g}%"))
-    return f"After the burn-in, {'; '.join(parts)}"
+    return f"after the burn-in, {listed(parts)}"
 
 
 def _access(values: dict[str, Any]) -> str:
-    parts = ["a map of access"] if values.get("map") else []
+    parts = ["a map of access"] if "map" in values else []
     if "reserves" in values:
         boxes = ["{0:g} to {2:g}°E, {1:g} to {3:g}°N".format(*box) for box in values["reserves"]]
         parts.append(counted(len(boxes), "no-take reserve") + (f" ({'; '.join(boxes)})" if 0 < len(boxes) < 5 else ""))

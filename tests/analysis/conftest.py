@@ -18,6 +18,7 @@ VARIABLES = {
     "initial_target_density": ("site", "replicate"),
     "biomass": (*RUN, "month", "group"),
     "density": (*RUN, "month", "group"),
+    "leaf_biomass": (*RUN, "month", "leaf"),
     "trophic_level": (*RUN, "year", "group"),
     "binned_biomass": (*RUN, "bin_year", "group", "mass_bin"),
     "binned_density": (*RUN, "bin_year", "group", "mass_bin"),

@@ -32,10 +32,12 @@ def scaling(scratch: Path) -> None:
 
 
 def memory(scratch: Path) -> None:
-    """Each process's peak resident memory. Results are as large as the study's; burn-ins are short to save time."""
+    """Each process's peak resident memory. Few cohorts save time, and leave each run's results as large as ever."""
     for how in ({"workers": 2}, {"ranks": 2}):
-        for replicates in (2, 20):
-            campaign = write_campaign(scratch / "memory.toml", replicates=replicates, burn_in_years=50, rates=8)
+        for replicates, cohorts in ((1, 1000), (2, 100), (20, 100)):
+            campaign = write_campaign(
+                scratch / "memory.toml", replicates=replicates, burn_in_years=50, rates=8, max_cohorts=cohorts
+            )
             run = Run(campaign, Path(tempfile.mkdtemp(dir=scratch)), **how)
             peaks: dict[str, float] = {}
             while run.process.poll() is None:
@@ -46,7 +48,7 @@ def memory(scratch: Path) -> None:
                 time.sleep(0.05)
             run.finish()
             shown = [f"{role} {peak:.0f} MB" for role, peak in peaks.items() if role not in ("mpiexec", "auxiliary")]
-            print(f"{16 * replicates:4} runs: {', '.join(shown)}")
+            print(f"{16 * replicates:4} runs, {cohorts:4} cohorts: {', '.join(shown)}")
 
 
 def dispatch(scratch: Path) -> None:
@@ -58,7 +60,7 @@ def dispatch(scratch: Path) -> None:
 
 def share(scratch: Path) -> None:
     """The engine's share of all the processor time of one command."""
-    campaign = write_campaign(scratch / "share.toml", replicates=3, burn_in_years=1000, rates=17)
+    campaign = write_campaign(scratch / "share.toml", replicates=10, burn_in_years=1000, rates=17)
     arguments = ["run", str(campaign), "--out", str(scratch / "share"), "--no-report", "--workers", "1"]
     subprocess.run([sys.executable, PROBE, "share", *arguments], check=True)
 

@@ -17,7 +17,7 @@ from madingley_py import cli
 from madingley_py.campaign import jobs, plan, runner
 from madingley_py.campaign.executors import mpi
 from madingley_py.campaign.schema import locate, read_campaign
-from madingley_py.ecosystem import Ecosystem
+from madingley_py.ecosystem.crew import Crew
 
 seconds: dict[str, list[float]] = defaultdict(list)
 
@@ -63,7 +63,7 @@ def dispatch(arguments: list[str]) -> int:
 
 
 def share(arguments: list[str]) -> int:
-    timed(Ecosystem, "_live", lambda *_: "engine", time.thread_time)  # the months themselves, and nothing else
+    timed(Crew, "run", lambda *_: "engine", time.thread_time)  # the months themselves, and nothing else
     status = cli.main(arguments)
     engine, whole = sum(seconds["engine"]), time.process_time()
     print(f"\nengine {engine:.1f} s of {whole:.1f} s of processor time: {100 * engine / whole:.1f}%")

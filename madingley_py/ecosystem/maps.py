@@ -45,6 +45,9 @@ def grid_coordinates(grid: Grid) -> dict[str, xr.Variable]:
 class Atlas:
     """Turns each year's record of the cells into float32 maps."""
 
+    _lowest: np.ndarray  # target animals per km² in each cell
+    _taken: np.ndarray  # g, then animals, per km² in each cell
+
     def __init__(
         self, region: Region, outputs: Outputs, access: Sequence[float], *, first_year: int, years: int, step: int
     ) -> None:
@@ -149,8 +152,8 @@ class Atlas:
     def _start_span(self) -> None:
         """Yields and lows cover all the years since the last map, so that none is missed."""
         self._span = 0
-        self._lowest: np.ndarray = np.full(len(self._areas), np.inf)
-        self._taken: np.ndarray = np.zeros((2, len(self._areas)))
+        self._lowest = np.full(len(self._areas), np.inf)
+        self._taken = np.zeros((2, len(self._areas)))
 
     def _shape(self, name: str, years: int) -> tuple[int, ...]:
         groups = (len(self._outputs.groups),) if "group" in MAPS[name].dims else ()

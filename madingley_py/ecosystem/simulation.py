@@ -7,6 +7,7 @@ import secrets
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -48,11 +49,10 @@ class Simulation:
         self._areas = [area_of(site) for site in self._sites]
         self._habitat = Habitat(self._sites, self._parameters)
         self._streams = [np.random.PCG64(seed) for seed in seeds]
-        self._parameter_values = self._parameters.to_dict()
         groups = [group_for_engine(group) for group in self._parameters.groups]
         self._engine = isa.bindings().Engine(
             code_path=isa.engine(),
-            parameters=self._parameter_values,
+            parameters=self._parameters.to_dict(),
             groups=groups,
             streams=self._streams,
             areas=self._areas,
@@ -218,11 +218,15 @@ class Simulation:
             "code_path": isa.active(),
             "seed": self._seed,
             "area_km2": self.area_km2,
-            "site" if isinstance(self._place, Site) else "region": json.dumps(self._place.to_dict()),
-            "parameters": json.dumps(self._parameter_values),
+            **self._inputs_as_json,
             "harvest": "none" if harvest is None else repr(harvest),
             "change": "none" if change is None else json.dumps(change.to_dict()),
         }
+
+    @cached_property
+    def _inputs_as_json(self) -> dict[str, str]:
+        kind = "site" if isinstance(self._place, Site) else "region"
+        return {kind: json.dumps(self._place.to_dict()), "parameters": json.dumps(self._parameters.to_dict())}
 
     def _cohort_array(self, cell: int = 0) -> np.ndarray:
         with self._lock:
@@ -248,7 +252,7 @@ class Simulation:
         restored = cls.__new__(cls)
         restored._prepare(state.place, state.seed, state.parameters, state.dispersal)
         for stream, random_state in zip(restored._streams, state.random_states, strict=True):
-            stream.state = random_state
+            stream.state = random_state  # type: ignore[assignment]
         restored._fill(state.cohorts, state.leaf, state.month, state.next_id)
         return restored
 

@@ -74,7 +74,8 @@ def test_sigkill_loses_nothing_and_leaves_no_orphan(start, arguments, run, out, 
     ("number", "workers", "ranks"), [(signal.SIGTERM, 1, None), (signal.SIGINT, 2, None), (signal.SIGTERM, 1, 2)]
 )
 def test_a_signal_saves_the_burn_ins_and_says_how_to_go_on(start, arguments, out, number, workers, ranks):
-    never = "from madingley_py.campaign import plan; plan.CHECKPOINT_SECONDS = 1e9\n"
+    # On a busy machine, workers may still be starting when the signal comes.
+    never = "from madingley_py.campaign import plan, runner; plan.CHECKPOINT_SECONDS = runner._SAVE_SECONDS = 1e9\n"
     tell = (  # that the jobs have been handed out
         "from madingley_py.campaign.plan import Queue\ntake = Queue.take\n"
         f"Queue.take = lambda queue: (take(queue), open({str(out.parent / 'taken')!r}, 'w').close())[0]"

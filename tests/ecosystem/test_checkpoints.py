@@ -108,3 +108,14 @@ def test_a_failed_save_leaves_the_old_checkpoint_and_no_litter(tmp_path, monkeyp
         small(2).save(tmp_path / "a.nc")
     assert os.listdir(tmp_path) == ["a.nc"]
     assert mad.Ecosystem.load(tmp_path / "a.nc").month == 12
+
+
+def test_a_landscape_of_format_version_1_opens_whole():
+    path = Path(__file__).parent / "landscape_v1.nc"
+    landscape = mad.Landscape.load(path)
+    assert (landscape.region.cells, landscape.dispersal, landscape.month) == (((0, 0), (0, 1)), True, 24)
+    with xr.open_dataset(path, engine="netcdf4") as stored:
+        np.testing.assert_array_equal(landscape.cohorts.abundance, stored.abundance)
+        np.testing.assert_array_equal(np.bincount(landscape.cohorts.cell), stored.cohort_count)
+        np.testing.assert_array_equal(landscape.leaf, stored.leaf_mass)
+    assert landscape.run(years=1).biomass.sum() > 0

@@ -7,6 +7,7 @@ reaches the published value. A limiting rate agrees if it is within 0.1.
 """
 
 import argparse
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -106,7 +107,7 @@ def unhunted(seven: xr.Dataset) -> None:
         row, carnivores = summary.loc[site], guilds[guilds.diet == "carnivore"]
         warm = carnivores.share[carnivores.thermoregulation == "endotherm"].sum() / (carnivores.share.sum() or np.nan)
         persistence = row[["persistence_90", "persistence_90_low", "persistence_90_high"]]
-        measures = [
+        measures: list[tuple[Callable[..., str], Mapping[str, Published], Iterable[float]]] = [
             (amount, thesis.TARGET_PER_KM2, [row.target_density_median]),
             (percentage, thesis.PERSISTENCE_PERCENT, persistence),
             (amount, thesis.MILLION_TONNES, [guilds.tonnes.sum() / 1e6]),
@@ -120,7 +121,7 @@ def unhunted(seven: xr.Dataset) -> None:
 
 def impacts(seven: xr.Dataset) -> None:
     best = analysis.strategies(seven).query("strategy == 'maximum'").set_index("site").rate.dropna()
-    tables = {
+    tables: dict[str, dict[str, tuple[Mapping[str, Published], str, tuple[float, float]]]] = {
         "rate 0.2": {
             "omnivores, 1–32 kg": (thesis.LIGHT_OMNIVORES, "omnivore", (3, 4.5)),
             "herbivores, 3.2–32 kg": (thesis.LIGHT_HERBIVORES, "herbivore", (3.5, 4.5)),
@@ -180,12 +181,12 @@ def duikers(duiker: xr.Dataset) -> None:
     single = single_species(summary.index.to_numpy(), duiker.sizes["year"])
     best = f"{single['median'].idxmax():g} by the median, {single['mean'].idxmax():g} by the mean"
     rows.append(["best rate of the single-species model", f"0.2–0.25 / {best}"])
-    published = thesis.DUIKER_YIELD_OVER_SINGLE_SPECIES
+    times = thesis.DUIKER_YIELD_OVER_SINGLE_SPECIES
     for words, ratio in (
         ("kg", summary.yield_mean.max() / thesis.PETERS_KG / single["mean"].max()),
         ("animals", summary.animals_mean.max() / single["mean"].max()),
     ):
-        rows.append([f"best mean yield over the single-species model's, in {words}", amount(published, ratio)])
+        rows.append([f"best mean yield over the single-species model's, in {words}", amount(times, ratio)])
     show("duikers", ["duiker-like animals", "thesis / ours"], rows)
 
 

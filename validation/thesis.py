@@ -55,8 +55,8 @@ LIGHT_HERBIVORES = by_biome(grass=0, savannas=0, forests=0, desert=(-39, -27))
 OMNIVORES = by_biome(grass=-20, savannas=(-64, -50), forests=(-75, -63), desert=-84)
 LARGER_HERBIVORES = by_biome(grass=-40, savannas=(-53, -43), forests=(-52, -48), desert=(-55, -53))
 SMALLER_HERBIVORES = by_biome(grass=0, savannas=0, forests=0, desert=0)
-OVER_1000 = (1000, float("inf"))
-UNHUNTED_HERBIVORES = by_biome(grass=262, forests=(448, 648), desert=OVER_1000) | {SAVANNA_N: OVER_1000, SAVANNA_S: 161}
+OVER_1000: Published = (1000, float("inf"))
+UNHUNTED_HERBIVORES = by_biome(grass=262, savannas=161, forests=(448, 648), desert=OVER_1000) | {SAVANNA_N: OVER_1000}
 
 # Duiker-like animals (section 4.3.1).
 DUIKER_SURVIVAL_PERCENT = 86

@@ -112,6 +112,8 @@ def _strategy_cell(study: Study, choice: Any, by_rate: Any) -> Cell:
         if not np.isnan(choice.persistence_90):
             notes.append(f"a 90% fall in {percent(1 - choice.persistence_90)} of replicates")
     else:
+        if choice.share_with_rate < 0.95:  # The interval above covers only the other resamples.
+            notes.append(f"no safe rate in {percent(1 - choice.share_with_rate)} of resamples")
         notes.append(f"highest rate that passes: {study.rate_number(choice.highest_rate)}")
         column = "persistence_90" if choice.strategy == "high_risk" else "persistence_99"
         if (by_rate[column][by_rate.rate < choice.rate] < study.strategies.attrs["min_persistence"] - 1e-12).any():

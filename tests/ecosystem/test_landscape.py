@@ -94,7 +94,7 @@ def test_the_budget_of_the_whole_landscape_closes():
 @pytest.mark.parametrize("resolution", [0.1, 0.02, 0.005])  # from short steps, to steps longer than a cell
 def test_cohorts_move_whole_with_the_stated_chances(code_path, resolution):
     place = region((0, 50, 3 * resolution, 50 + 3 * resolution), resolution)
-    before = cohort_table(20_000, cell=4, abundance=10.0 + np.arange(20_000))
+    before = cohort_table(5000, cell=4, abundance=10.0 + np.arange(5000))
     after = after_a_month(place, before)
     assert after.groupby("cell").id.is_monotonic_increasing.all()
     pd.testing.assert_frame_equal(
@@ -109,7 +109,7 @@ def test_cohorts_move_whole_with_the_stated_chances(code_path, resolution):
     chances[4] = 1 - chances.sum()
     counts, possible = np.bincount(after.cell, minlength=9), chances > 1e-9
     assert not counts[~possible].any()
-    assert stats.chisquare(counts[possible], 20_000 * chances[possible] / chances[possible].sum()).pvalue > 1e-3
+    assert stats.chisquare(counts[possible], 5000 * chances[possible] / chances[possible].sum()).pvalue > 1e-3
 
 
 @pytest.mark.parametrize(

@@ -31,8 +31,17 @@ def seconds(landscape: mad.Landscape, years: int, **options: object) -> float:
 def threads() -> None:
     start = forest(8)
     start.run(years=2)
-    ratios = [seconds(start.copy(), 2, threads=1) / seconds(start.copy(), 2, threads=2) for _ in range(5)]
-    print(f"64 cells: two threads are {statistics.median(ratios):.2f} times as fast as one", flush=True)
+    ratios, busy = [], []
+    for _ in range(11):
+        alone, landscape, before = seconds(start.copy(), 2, threads=1), start.copy(), time.process_time()
+        together = seconds(landscape, 2, threads=2)
+        ratios.append(alone / together)
+        busy.append((time.process_time() - before) / together)
+    print(
+        f"64 cells: two threads are {statistics.median(ratios):.2f} times as fast as one "
+        f"({min(ratios):.2f} to {max(ratios):.2f}), and keep {statistics.median(busy):.2f} cores busy",
+        flush=True,
+    )
 
 
 def scaling() -> None:
